@@ -1,0 +1,1 @@
+"""Strict lower and upper bounds, refined until they meet."""

@@ -1,0 +1,28 @@
+"""The upper bound on one mesh."""
+
+import numpy as np
+
+from ..elements.deflection import Deflections, Mechanism
+from ..errors import AnalysisError
+from ..solvers.clock import Clock
+from ..solvers.conic import SETTINGS, maximise
+
+
+def upper_bound(space: Deflections, clock: Clock, tolerance: float) -> Mechanism:
+    """The mechanism of least load factor. Its load factor is evaluated afresh, so the solver's errors only raise it."""
+    slab_mesh, statics = space.slab_mesh, space.statics
+    size = slab_mesh.plan.live_size
+    program, rows = statics.program(space.work(slab_mesh.live) / size, space.work(slab_mesh.dead))
+    gain = np.append(np.zeros(statics.unknowns), 1)
+    best = None
+    for attempt in range(len(SETTINGS)):
+        solution = maximise(program, gain, clock, tolerance, attempt)
+        mechanism = Mechanism(space, statics.deflections(solution.multipliers, rows)).normalised()
+        if mechanism.load_factor < (best.load_factor if best else np.inf):
+            best = mechanism
+        near_optimum = best and best.load_factor * size <= solution.x[statics.unknowns] * (1 + 20 * tolerance) + 1e-7
+        if clock.out or solution.infeasible or (best and (solution.solved or near_optimum)):
+            break
+    if best is None:
+        raise AnalysisError(f"no mechanism was found for the upper bound (Clarabel: {solution.status})")
+    return best

@@ -1,0 +1,1 @@
+"""Deflection and moment fields on triangles, and the programs built from them."""

@@ -1,0 +1,188 @@
+"""Continuous deflections that bend inside triangles and hinge along their edges (Bleyer and de Buhan, section 3.3).
+
+At degree 1 they are the rigid triangles of Munro and da Fonseca. Deflection is positive downward.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..meshing.slab_mesh import FREE, HELD, LIFTS, Loading, SlabMesh
+from ..model.geometry import Array
+from . import bernstein
+from .bernstein import Field, scatter
+from .statics import Statics
+
+
+@dataclass(frozen=True, eq=False)
+class Deflections:
+    """The space of deflections. Its unknowns are the control values at nodes, along edges and inside triangles."""
+
+    slab_mesh: SlabMesh
+    degree: int
+
+    @cached_property
+    def unknown(self) -> Array:
+        """[triangle, control point]"""
+        mesh, degree = self.slab_mesh.mesh, self.degree
+        found = np.full((len(mesh.triangles), bernstein.count(degree)), -1)
+        found[:, bernstein.at_corners(degree)] = mesh.node
+        found[:, bernstein.on_sides(degree)[:, 1:-1]] = mesh.node_count + mesh.along_sides(mesh.edge, degree - 1)
+        found[found < 0] = found.max() + 1 + np.arange((found < 0).sum())
+        return found
+
+    @cached_property
+    def size(self) -> int:
+        return int(self.unknown.max()) + 1
+
+    @cached_property
+    def on_edges(self) -> Array:
+        """[edge, i]: the unknowns along each edge."""
+        on_sides = self.unknown[:, bernstein.on_sides(self.degree)]
+        return on_sides.reshape(-1, self.degree + 1)[self.slab_mesh.mesh.first_side]
+
+    @cached_property
+    def restraint(self) -> Array:
+        known = np.concatenate([self.slab_mesh.node_restraint, self.slab_mesh.edge_restraint.repeat(self.degree - 1)])
+        return np.pad(known, (0, self.size - len(known)), constant_values=FREE)
+
+    @cached_property
+    def slopes(self) -> list[sparse.csr_array]:
+        mesh = self.slab_mesh.mesh
+        spread = scatter(1, bernstein.numbered(mesh, self.degree), self.unknown, (self.unknown.size, self.size))
+        return [d @ spread for d in bernstein.derivatives(mesh, self.degree)]
+
+    @cached_property
+    def curvature(self) -> sparse.csr_array:
+        """Three rows for each control point of the curvature."""
+        if self.degree == 1:
+            return sparse.csr_array((0, self.size))
+        (x, y), (dx, dy) = self.slopes, bernstein.derivatives(self.slab_mesh.mesh, self.degree - 1)
+        stacked = sparse.vstack([-dx @ x, -dy @ y, -2 * dx @ y], format="csr")
+        return stacked[np.arange(stacked.shape[0]).reshape(3, -1).T.ravel()]
+
+    @cached_property
+    def rotation(self) -> sparse.csr_array:
+        """One row for each control point of each hinge: the sum of the outward slopes, positive when sagging."""
+        mesh, degree = self.slab_mesh.mesh, self.degree
+        rows = mesh.along_sides(self.slab_mesh.hinge, degree)
+        columns = bernstein.numbered(mesh, degree - 1)[:, bernstein.on_sides(degree - 1)]
+        shape = (len(self.slab_mesh.hinge_side) * degree, self.slopes[0].shape[0])
+        x, y = (scatter(mesh.normals[..., None, i], rows, columns, shape) @ self.slopes[i] for i in (0, 1))
+        return x + y
+
+    @cached_property
+    def point_areas(self) -> Array:
+        count = bernstein.count(self.degree - 2)
+        return np.repeat(self.slab_mesh.mesh.areas / max(count, 1), count)
+
+    @cached_property
+    def point_lengths(self) -> Array:
+        return np.repeat(self.slab_mesh.hinge_lengths / self.degree, self.degree)
+
+    def work(self, loading: Loading) -> Array:
+        """The work of a loading on each unknown."""
+        mesh = self.slab_mesh.mesh
+        found = np.pad(loading.point, (0, self.size - len(loading.point)))
+        np.add.at(found, self.unknown, (loading.pressure * mesh.areas / self.unknown.shape[1])[:, None])
+        np.add.at(found, self.on_edges, (loading.line * mesh.lengths.ravel()[mesh.first_side] / (self.degree + 1))[:, None])
+        return found
+
+    def supported(self, values: Array) -> "Mechanism":
+        """The mechanism with these values, but for those that the supports forbid."""
+        return Mechanism(self, np.select([self.restraint == HELD, self.restraint == LIFTS], [0, np.minimum(values, 0)], values))
+
+    @cached_property
+    def statics(self) -> Statics:
+        """The dual of least dissipation: a moment at each control point of the curvature and of the rotations."""
+        points, hinges = 3 * len(self.point_areas), len(self.point_lengths)
+        weights = sparse.diags_array(np.concatenate([self.point_areas.repeat(3), self.point_lengths]))
+        sagging, hogging = self.slab_mesh.capacity.repeat(self.degree, axis=1)
+        return Statics(
+            self.slab_mesh,
+            sparse.csr_array((weights @ sparse.vstack([self.curvature, self.rotation])).T),
+            self.restraint,
+            sparse.eye_array(points, points + hinges, format="csr"),
+            self.slab_mesh.zone.repeat(bernstein.count(self.degree - 2)),
+            self.point_areas,
+            sparse.eye_array(hinges, points + hinges, k=points, format="csr"),
+            np.column_stack([-hogging, sagging]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanism:
+    """A deflection that meets the supports. `mean_curvature` adds x.K.x/2 to it, for periodic cells.
+
+    Dissipation is summed over control points. The support function is convex, so the sum is never too small.
+    """
+
+    space: Deflections
+    values: Array
+    mean_curvature: Array | float = 0.0
+
+    @cached_property
+    def field(self) -> Field:
+        return Field(self.space.slab_mesh.mesh, self.space.degree, self.values[self.space.unknown])
+
+    @cached_property
+    def slopes(self) -> Array:
+        """[triangle, control point, xy]"""
+        return np.stack([d @ self.values for d in self.space.slopes], axis=1).reshape(len(self.space.unknown), -1, 2)
+
+    @cached_property
+    def curvatures(self) -> Array:
+        """[triangle, control point, component]"""
+        shape = (len(self.space.unknown), bernstein.count(self.space.degree - 2), 3)
+        return (self.space.curvature @ self.values).reshape(shape) + self.mean_curvature
+
+    @cached_property
+    def rotations(self) -> Array:
+        """[hinge, control point]"""
+        return (self.space.rotation @ self.values).reshape(-1, self.space.degree)
+
+    @cached_property
+    def bending_dissipation(self) -> Array:
+        slab_mesh = self.space.slab_mesh
+        found = np.zeros(len(slab_mesh.zone))
+        for number, zone in enumerate(slab_mesh.plan.zones if self.space.degree > 1 else ()):
+            mine = slab_mesh.zone == number
+            found[mine] = zone.strength.dissipation(self.curvatures[mine]).mean(axis=1)
+        return found * slab_mesh.mesh.areas
+
+    @cached_property
+    def hinge_dissipation(self) -> Array:
+        sagging, hogging = self.space.slab_mesh.capacity[..., None]
+        per_length = np.maximum(sagging * self.rotations, -hogging * self.rotations).mean(axis=1)
+        return per_length * self.space.slab_mesh.hinge_lengths
+
+    def per_triangle(self, inside: Array, at_hinges: Array) -> Array:
+        """Adds to each triangle's own amount its share of its hinges'."""
+        hinge = self.space.slab_mesh.hinge
+        shares = at_hinges / np.bincount(hinge[hinge >= 0], minlength=len(at_hinges))
+        return inside + np.append(shares, 0)[hinge].sum(axis=1)
+
+    @property
+    def dissipation(self) -> Array:
+        return self.per_triangle(self.bending_dissipation, self.hinge_dissipation)
+
+    @cached_property
+    def live_work(self) -> float:
+        return float(self.space.work(self.space.slab_mesh.live) @ self.values)
+
+    @cached_property
+    def dead_work(self) -> float:
+        return float(self.space.work(self.space.slab_mesh.dead) @ self.values)
+
+    @cached_property
+    def load_factor(self) -> float:
+        """An upper bound, by the kinematic theorem."""
+        spare = float(self.dissipation.sum()) - self.dead_work
+        return spare / self.live_work if self.live_work > 0 else np.inf
+
+    def normalised(self) -> "Mechanism":
+        """The mechanism with a largest deflection of 1."""
+        largest = np.abs(self.field.sampled(2 * self.space.degree - 1)).max()
+        return Mechanism(self.space, self.values / (largest or 1))

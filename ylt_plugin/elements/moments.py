@@ -1,0 +1,154 @@
+"""Equilibrium elements: polynomial moments whose normal component is shared across edges.
+
+Equilibrium holds exactly: div div M + q = 0 inside, Kirchhoff's shear along edges, and corner forces at nodes.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..meshing.mesh import ENDS
+from ..meshing.slab_mesh import FREE, HELD, LIFTS, Loading, SlabMesh
+from ..model.criteria import hinge_curvature
+from ..model.geometry import Array, left_of, unit
+from ..solvers.least_squares import least_change
+from . import bernstein
+from .bernstein import Field, scatter
+from .deflection import Deflections, Mechanism
+from .statics import Statics
+
+
+def _twist(normals: Array) -> Array:
+    """The row that takes a moment to Mnt, with t to the left of n."""
+    (nx, ny), (tx, ty) = np.moveaxis(normals, -1, 0), np.moveaxis(left_of(normals), -1, 0)
+    return np.stack([nx * tx, ny * ty, nx * ty + ny * tx], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """The space of moments. The first unknowns are the normal moments along the hinges."""
+
+    slab_mesh: SlabMesh
+    degree: int
+
+    @cached_property
+    def _unknowns(self) -> tuple[Array, Array]:
+        """For each control point, three rows that measure its moment and the unknown that each gives; -1 for zero."""
+        mesh, degree, hinge = self.slab_mesh.mesh, self.degree, self.slab_mesh.hinge
+        shape = (len(mesh.triangles), bernstein.count(degree))
+        on_sides, corners = bernstein.on_sides(degree), bernstein.at_corners(degree)
+        normal, shared = hinge_curvature(mesh.normals), mesh.along_sides(hinge, degree + 1)
+        shared[hinge < 0] = -1
+        measured = np.tile(np.eye(3), (*shape, 1, 1))
+        unknown = np.full((*shape, 3), -2)
+        frame = np.stack([normal, hinge_curvature(left_of(mesh.normals)), _twist(mesh.normals)], axis=2)
+        measured[:, on_sides[:, 1:-1]] = frame[:, :, None]
+        unknown[:, on_sides[:, 1:-1], 0] = shared[..., 1:-1]
+        arriving, leaving = ENDS.T
+        third = unit(np.cross(normal[:, arriving], normal[:, leaving]))
+        measured[:, corners] = np.stack([normal[:, arriving], normal[:, leaving], third], axis=2)
+        unknown[:, corners, 0], unknown[:, corners, 1] = shared[:, arriving, -1], shared[:, leaving, 0]
+        own, hinge_unknowns = unknown == -2, len(self.slab_mesh.hinge_side) * (degree + 1)
+        unknown[own] = hinge_unknowns + np.arange(own.sum())
+        return measured, unknown
+
+    @cached_property
+    def spread(self) -> sparse.csr_array:
+        """From the unknowns to (Mx, My, Mxy) at every control point."""
+        measured, unknown = self._unknowns
+        rows = np.arange(unknown.size).reshape(unknown.shape)
+        return scatter(np.linalg.inv(measured), rows[..., None], unknown[:, :, None], (unknown.size, int(unknown.max()) + 1))
+
+    def unknowns_of(self, moments: Array) -> Array:
+        measured, unknown = self._unknowns
+        found = np.zeros(unknown.max() + 2)
+        found[unknown] = np.einsum("tpij,tpj->tpi", measured, moments)
+        return found[:-1]
+
+    @cached_property
+    def _forces(self) -> sparse.csr_array:
+        """The forces that moments at the control points carry: at nodes, along edges and inside triangles."""
+        mesh, degree = self.slab_mesh.mesh, self.degree
+        points, lower = bernstein.numbered(mesh, degree), bernstein.numbered(mesh, degree - 1)
+        size, edge_rows = 3 * points.size, len(mesh.segments) * degree
+        xx, yy, xy = (scatter(1, points, 3 * points + i, (points.size, size)) for i in range(3))
+        (dx, dy), (ddx, ddy) = bernstein.derivatives(mesh, degree), bernstein.derivatives(mesh, degree - 1)
+        shear = [dx @ xx + dy @ xy, dx @ xy + dy @ yy]
+        inner = bernstein.count(degree - 2)
+        inside = -sparse.diags_array(np.repeat(mesh.areas / inner, inner)) @ (ddx @ shear[0] + ddy @ shear[1])
+
+        rows = mesh.along_sides(mesh.edge, degree)
+        outward = mesh.normals * mesh.lengths[..., None] / degree
+        on_lower = lower[:, bernstein.on_sides(degree - 1)]
+        twist = _twist(mesh.normals)[:, :, None]
+        columns = 3 * points[:, bernstein.on_sides(degree), None] + np.arange(3)
+        edges = scatter(twist, rows[..., None], columns[:, :, 1:], (edge_rows, size))
+        edges -= scatter(twist, rows[..., None], columns[:, :, :-1], (edge_rows, size))
+        for i in (0, 1):
+            edges += scatter(outward[..., None, i], rows, on_lower, (edge_rows, lower.size)) @ shear[i]
+        signs = np.array([[1], [-1]])
+        nodes = scatter(twist * signs, mesh.node[:, ENDS, None], columns[:, :, [0, -1]], (mesh.node_count, size))
+        return sparse.vstack([nodes, edges, inside], format="csr")
+
+    def forces(self, loading: Loading) -> Array:
+        """A loading as the right-hand side of the equilibrium equations."""
+        mesh, inner = self.slab_mesh.mesh, bernstein.count(self.degree - 2)
+        edges = loading.line * mesh.lengths.ravel()[mesh.first_side] / self.degree
+        return np.concatenate([loading.point, edges.repeat(self.degree), (loading.pressure * mesh.areas / inner).repeat(inner)])
+
+    @cached_property
+    def statics(self) -> Statics:
+        slab_mesh, count = self.slab_mesh, bernstein.count(self.degree)
+        restraint = np.concatenate([slab_mesh.node_restraint, slab_mesh.edge_restraint.repeat(self.degree)])
+        fixity = slab_mesh.fixity.repeat(self.degree + 1)
+        limited = np.flatnonzero(np.isfinite(fixity))
+        return Statics(
+            slab_mesh,
+            self._forces @ self.spread,
+            np.pad(restraint, (0, self._forces.shape[0] - len(restraint)), constant_values=FREE),
+            self.spread,
+            slab_mesh.zone.repeat(count),
+            np.repeat(slab_mesh.mesh.areas / count, count),
+            scatter(1, np.arange(len(limited)), limited, (len(limited), self.spread.shape[1])),
+            np.column_stack([-fixity[limited], np.full(len(limited), np.inf)]),
+        )
+
+    def out_of_balance(self, unknowns: Array, load: Array) -> Array:
+        """The part of the load at each equation that neither the moments nor a support carry."""
+        left, restraint = load - self.statics.equilibrium @ unknowns, self.statics.restraint
+        return np.select([restraint == HELD, restraint == LIFTS], [0, np.minimum(left, 0)], left)
+
+    def balanced(self, unknowns: Array, load: Array) -> Array:
+        """The nearest moments in equilibrium with the load."""
+        rows = self.statics.restraint != HELD
+        return unknowns + least_change(self.statics.equilibrium[rows], self.out_of_balance(unknowns, load)[rows])
+
+    def field(self, unknowns: Array) -> Field:
+        mesh = self.slab_mesh.mesh
+        return Field(mesh, self.degree, (self.spread @ unknowns).reshape(len(mesh.triangles), -1, 3))
+
+    def mechanism(self, multipliers: Array) -> Mechanism:
+        """The deflection, one degree higher, whose weighted means are the multipliers of the equations."""
+        space, degree = Deflections(self.slab_mesh, self.degree + 1), self.degree
+        nodes, inner = self.slab_mesh.mesh.node_count, bernstein.count(degree - 2)
+        first_inside = nodes + degree * len(space.on_edges)
+        values = np.pad(multipliers[:nodes], (0, space.size - nodes))
+        interior = (bernstein.powers(degree + 1) > 0).all(axis=1)
+        for unknown, own, means, weights in (
+            (space.on_edges, slice(1, -1), multipliers[nodes:first_inside], degree * bernstein.line_products(degree - 1, degree + 1)),
+            (space.unknown, interior, multipliers[first_inside:], inner * bernstein.products(degree - 2, degree + 1)),
+        ):
+            missing = means.reshape(len(unknown), -1) - values[unknown] @ weights.T
+            values[unknown[:, own]] = np.linalg.solve(weights[:, own], missing.T).T
+        return space.supported(values)
+
+    def local_gaps(self, unknowns: Array, mechanism: Mechanism) -> Array:
+        """For each triangle, the mechanism's dissipation less the work of these moments on it: never negative."""
+        slab_mesh, degree = self.slab_mesh, mechanism.space.degree
+        moments = self.field(unknowns).values
+        inside = np.einsum("tpc,pq,tqc->t", moments, bernstein.products(self.degree, degree - 2), mechanism.curvatures, optimize=True)
+        normal = unknowns[: len(slab_mesh.hinge_side) * (self.degree + 1)].reshape(-1, self.degree + 1)
+        hinges = (normal @ bernstein.line_products(self.degree, degree - 1) * mechanism.rotations).sum(axis=1)
+        return mechanism.dissipation - mechanism.per_triangle(inside * slab_mesh.mesh.areas, hinges * slab_mesh.hinge_lengths)

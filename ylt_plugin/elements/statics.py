@@ -1,0 +1,94 @@
+"""The static program that both bounds, the cell, shakedown and design share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..meshing.slab_mesh import FREE, LIFTS, SlabMesh
+from ..model.criteria import ZERO_STRENGTH
+from ..model.geometry import Array
+from ..solvers.conic import ConicProgram, widened
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """Unknown moments with `equilibrium @ unknowns = load - reaction`, limited at control points and at hinges.
+
+    `restraint` says for each equation whether a support gives a reaction. `moments` gives (Mx, My, Mxy) at each point
+    and `normal_moments` one value at each hinge point, which must lie between the columns of `limits`.
+    """
+
+    slab_mesh: SlabMesh
+    equilibrium: sparse.csr_array
+    restraint: Array
+    moments: sparse.csr_array
+    zone: Array
+    areas: Array
+    normal_moments: sparse.csr_array
+    limits: Array
+
+    @property
+    def unknowns(self) -> int:
+        return int(self.equilibrium.shape[1])
+
+    @property
+    def moment_integral(self) -> Array:
+        """[component, unknown]: the integral of the moment over the slab."""
+        return (sparse.kron(self.areas[None], sparse.eye_array(3)) @ self.moments).toarray()
+
+    def add_equilibrium(self, program: ConicProgram, matrix: sparse.sparray, load: Array) -> tuple[slice, slice]:
+        matrix, free, lifts = sparse.csr_array(matrix), self.restraint == FREE, self.restraint == LIFTS
+        return program.equal(matrix[free], load[free]), program.at_most(matrix[lifts], load[lifts])
+
+    def deflections(self, multipliers: Array, rows: tuple[slice, slice]) -> Array:
+        """The multiplier of each equation, which meets the supports exactly."""
+        found = np.zeros(len(self.restraint))
+        found[self.restraint == FREE] = -multipliers[rows[0]]
+        found[self.restraint == LIFTS] = -np.maximum(multipliers[rows[1]], 0)
+        return found
+
+    def add_yield(self, program: ConicProgram, moments: sparse.sparray, zone: Array) -> list[tuple[Array, slice]]:
+        """Holds each triple of rows within its zone's criterion. Returns each zone's points and rows."""
+        added = []
+        for number, item in enumerate(self.slab_mesh.plan.zones):
+            points, cones = np.flatnonzero(zone == number), item.strength.cones()
+            each = sparse.eye_array(len(points))
+            chosen = sparse.csr_array(moments)[(3 * points[:, None] + np.arange(3)).ravel()]
+            matrix = widened(sparse.kron(each, sparse.csr_array(cones.matrix[:, :3])) @ chosen, program.unknowns)
+            if cones.matrix.shape[1] > 3:
+                matrix = sparse.hstack([matrix, sparse.kron(each, sparse.csr_array(cones.matrix[:, 3:]))])
+            limit = np.tile(cones.limit, len(points))
+            added.append((points, program.within(matrix, limit, cones.inequalities, cones.round_cones)))
+        return added
+
+    @staticmethod
+    def add_limits(program: ConicProgram, values: sparse.sparray, limits: Array) -> None:
+        for sign, limit in ((-1, limits[:, 0]), (1, limits[:, 1])):
+            finite = np.isfinite(limit)
+            program.at_most(sign * sparse.csr_array(values)[finite], sign * limit[finite])
+
+    def program(self, live: Array | None, dead: Array) -> tuple[ConicProgram, tuple[slice, slice]]:
+        """The program in the unknown moments, followed by the load factor if there is a live load."""
+        matrix = self.equilibrium if live is None else sparse.hstack([self.equilibrium, -live[:, None]])
+        program = ConicProgram(matrix.shape[1])
+        rows = self.add_equilibrium(program, matrix, dead)
+        self.add_yield(program, self.moments, self.zone)
+        self.add_limits(program, self.normal_moments, self.limits)
+        return program, rows
+
+    def point_utilisation(self, moments: Array) -> Array:
+        """For moments [point, ..., component]."""
+        used = np.zeros(moments.shape[:-1])
+        for number, zone in enumerate(self.slab_mesh.plan.zones):
+            used[self.zone == number] = zone.strength.utilisation(moments[self.zone == number])
+        return used
+
+    def hinge_utilisation(self, normal_moments: Array) -> Array:
+        """For normal moments [hinge point, ...]."""
+        hogging, sagging = np.maximum(np.abs(self.limits), ZERO_STRENGTH).T
+        return np.maximum(-normal_moments.T / hogging, normal_moments.T / sagging).T
+
+    def utilisation(self, unknowns: Array) -> float:
+        at_points = self.point_utilisation((self.moments @ unknowns).reshape(-1, 3))
+        return float(max(at_points.max(), self.hinge_utilisation(self.normal_moments @ unknowns).max(initial=0)))

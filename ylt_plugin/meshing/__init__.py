@@ -1,0 +1,1 @@
+"""Triangle meshes that follow the slab's edges, supports, zones and loads."""

@@ -1,0 +1,138 @@
+"""First meshes: a crossed grid with fans at concentrated forces, the user's own mesh, or one along given lines."""
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..model.geometry import (
+    TOUCH,
+    Array,
+    cross,
+    distinct_edges,
+    dot,
+    heading,
+    merge_points,
+    near,
+    norm,
+    planar_graph,
+    project,
+    split_at_points,
+    subdivide,
+)
+from ..model.plan import Plan
+from .mesh import ENDS, Mesh
+from .triangulate import triangulate, without_crossings
+
+NO_LINES = np.empty((0, 2, 2))
+NO_POINTS = np.empty((0, 2))
+
+
+def mesh_with(plan: Plan, lines: Array = NO_LINES, points: Array = NO_POINTS, wanted: Array = NO_LINES) -> Mesh:
+    """A mesh on the plan's features, the lines and the points, with those wanted edges that cross nothing."""
+    loose = np.vstack([plan.outline_graph[0], points, wanted.reshape(-1, 2)])
+    nodes, edges = planar_graph(np.concatenate([plan.features, lines]), loose)
+    if len(wanted):
+        extra = distinct_edges(split_at_points(nodes, distinct_edges(KDTree(nodes).query(wanted)[1]))[0])
+        edges = distinct_edges(np.vstack([edges, without_crossings(nodes, extra, edges)]))
+    return triangulate(nodes, edges, plan.region)
+
+
+def grid(plan: Plan, spacing: float, crossed: bool) -> Array:
+    """Points of a grid along the plan's axes that fits its extent; with the cells' centres if crossed."""
+    local = plan.outline_graph[0] @ plan.axes.T
+    low, high = local.min(axis=0), local.max(axis=0)
+    counts = 2 * np.maximum(np.round((high - low) / spacing / 2 + 1e-6), 1).astype(int)
+    i, j = np.mgrid[: 2 * counts[0] + 1, : 2 * counts[1] + 1].reshape(2, -1)
+    keep = (i + j) % 2 == 0 if crossed else (i % 2 == 0) & (j % 2 == 0)
+    xy = (low + np.column_stack([i, j])[keep] * (high - low) / (2 * counts)) @ plan.axes
+    return xy[near(plan.region, xy)]
+
+
+def spaced(candidates: Array, taken: Array, distance: float | Array) -> Array:
+    """Which candidates keep their distance from the points taken and from earlier candidates that do."""
+    distance = np.broadcast_to(distance, len(candidates))
+    keep = KDTree(taken).query(candidates)[0] > distance if len(taken) else np.ones(len(candidates), dtype=bool)
+    pairs = KDTree(candidates).query_pairs(float(distance.max(initial=0)), output_type="ndarray")
+    pairs = pairs[norm(candidates[pairs[:, 0]] - candidates[pairs[:, 1]]) <= distance[pairs[:, 1]]]
+    for first, second in pairs[np.argsort(pairs[:, 1], kind="stable")].tolist():
+        keep[second] &= not keep[first]
+    return keep
+
+
+def _fan(plan: Plan, hub: Array, spokes: int, reach: float) -> Array:
+    """Spokes from a hub to the first feature, halfway to the next hub, or the reach."""
+    offsets = plan.features - hub
+    touching = norm(offsets) < 4 * TOUCH
+    out = offsets[:, ::-1][touching]
+    given = np.sort(np.arctan2(out[:, 1], out[:, 0])) if len(out) else np.arctan2(plan.axes[:1, 1], plan.axes[:1, 0])
+    stops = np.append(given, given[0] + 2 * np.pi)
+    counts = np.maximum(np.ceil(np.diff(stops) / (2 * np.pi) * spokes - 1e-6), 1).astype(int)
+    rays = heading(np.concatenate([np.linspace(a, b, n, endpoint=False) for a, b, n in zip(stops, stops[1:], counts)]))
+    others = plan.hubs[norm(plan.hubs - hub) > 4 * TOUCH] - hub
+    start, span = offsets[:, 0], offsets[:, 1] - offsets[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        turn = cross(rays[:, None], span)
+        distance, share = cross(start, span) / turn, cross(start, rays[:, None]) / turn
+        halfway = dot(others, others) / (2 * rays @ others.T)
+    hits = np.where((distance > 4 * TOUCH) & (np.abs(share - 0.5) < 0.5 + 1e-9) & ~touching.any(axis=1), distance, np.inf)
+    length = np.minimum(np.where(halfway > 0, halfway, np.inf).min(axis=1, initial=reach), reach)
+    length = np.where(hits.min(axis=1) < 1.25 * length, hits.min(axis=1), length)
+    ends = hub + rays * length[:, None]
+    ends = ends[near(plan.region, ends) & near(plan.region, (ends + hub) / 2)]
+    return np.stack([np.broadcast_to(hub, ends.shape), ends], axis=1)
+
+
+def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINES) -> Mesh:
+    """A crossed grid of about so many cells that follows the lines, with a fan of spokes at each concentrated force."""
+    spacing = float(np.sqrt(plan.region.area / cells))
+    taken, edges = planar_graph(np.concatenate([plan.features, lines]), plan.outline_graph[0])
+    features = taken[edges]
+    fans = [_fan(plan, hub, spokes, 3 * spacing) for hub in plan.hubs] if spokes else []
+    wanted = np.concatenate([NO_LINES, *fans])
+    covered = shapely.union_all([shapely.multipoints(f.reshape(-1, 2)).convex_hull for f in fans if len(f)])
+    if len(wanted):
+        step = 0.35 * norm(wanted[:, 1] - wanted[:, 0]) * 2 * np.pi / spokes
+        foot, gap = project(wanted[:, 1], features)
+        ends = np.where((gap < step)[:, None], foot, wanted[:, 1])
+        taken = np.vstack([taken, ends[spaced(ends, taken, step)]])
+        wanted[:, 1] = taken[KDTree(taken).query(ends)[1]]
+    inner = grid(plan, spacing, crossed=True)
+    gap = project(inner, features)[1]
+    extra = np.vstack([inner[gap < TOUCH], subdivide(features, spacing), inner[gap > 0.3 * spacing]])
+    if len(wanted):
+        extra = extra[~near(covered, extra, 0.1 * spacing)]
+    on_line = project(extra, features)[1] < TOUCH
+    extra = extra[spaced(extra, taken, np.where(on_line, 0.55, 0.4) * spacing)]
+    return mesh_with(plan, lines, np.vstack([taken, extra]), wanted)
+
+
+def given_mesh(plan: Plan, corners: Array) -> Mesh:
+    """The user's mesh, changed only where it misses a support, a zone or a load."""
+    points, index = merge_points(plan.frame.inward(corners.reshape(-1, 2)), TOUCH)
+    edges = distinct_edges(index.reshape(-1, 3)[:, ENDS].reshape(-1, 2))
+    size = np.full(len(points), np.inf)
+    np.minimum.at(size, edges, norm(points[edges[:, 0]] - points[edges[:, 1]])[:, None])
+    foot, gap = project(points, plan.features)
+    points = np.where((gap < 0.01 * size)[:, None], foot, points)
+    gap, corner = KDTree(plan.outline_graph[0]).query(points)
+    points = np.where((gap < 0.01 * size)[:, None], plan.outline_graph[0][corner], points)
+    wanted = points[edges[near(plan.region, points)[edges].all(axis=1)]]
+    return mesh_with(plan, wanted=wanted)
+
+
+def periodic_mesh(plan: Plan, cells: float) -> Mesh:
+    """A first mesh of a rectangular cell, with matching nodes on opposite sides."""
+    period = np.ptp(plan.outline_graph[0], axis=0)
+    mesh = first_mesh(plan, cells)
+    corners = plan.outline_graph[0]
+    rim = np.abs(np.abs(mesh.points) - period / 2) < TOUCH
+    points = [mesh.points[~rim.any(axis=1)]]
+    for axis in (0, 1):
+        flip = np.where(np.arange(2) == axis, -1, 1)
+        needed = corners[np.abs(np.abs(corners[:, axis]) - period[axis] / 2) < TOUCH]
+        needed, side = (np.where(flip < 0, period / 2, xy) for xy in (needed, mesh.points[rim[:, axis]]))
+        side = np.vstack([needed, side[spaced(side, needed, 0.3 * np.sqrt(plan.region.area / cells))]])
+        points += [side, side * flip]
+    xy = np.vstack(points)
+    mesh = mesh_with(plan, points=xy[near(plan.region, xy)])
+    return Mesh(mesh.points, mesh.triangles, period)

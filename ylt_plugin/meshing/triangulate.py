@@ -1,0 +1,96 @@
+"""Constrained Delaunay triangulation: Qhull's, with missing edges put in by flips (Sloan, 1993)."""
+
+from collections import deque
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay
+
+from ..errors import AnalysisError
+from ..model.geometry import TOUCH, Array, Geometry, cross, crossings
+from .mesh import ENDS, Mesh
+
+
+def triangulate(points: Array, edges: Array, region: Geometry) -> Mesh:
+    """The mesh of a region with these points and edges, which must not cross and must include its boundary."""
+    box = points.mean(axis=0) + 3 * np.ptp(points, axis=0).max() * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    points = np.vstack([points, box])
+    # The slight shear settles ties between points on one circle the same way, whatever the rounding.
+    delaunay = Delaunay(points @ np.array([[1, 0], [1e-5, 1]]))
+    triangles = delaunay.simplices.astype(np.int64)
+    turned = cross(*(points[triangles[:, i]] - points[triangles[:, 0]] for i in (1, 2))) < 0
+    triangles[turned] = triangles[turned, ::-1]
+    for point in delaunay.coplanar[:, 0]:
+        triangles = _insert_point(points, triangles, point)
+    present = triangles[:, ENDS].reshape(-1, 2)
+    missing = edges[~np.isin(edges @ [len(points), 1], present @ [len(points), 1])]
+    if len(missing):
+        triangles = _insert_edges(points, triangles, missing)
+    shapely.prepare(region)
+    triangles = triangles[shapely.contains_xy(region, points[triangles].mean(axis=1))]
+    used, triangles = np.unique(triangles, return_inverse=True)
+    mesh = Mesh(points[used], triangles.reshape(-1, 3))
+    if mesh.areas.min() <= 0 or abs(mesh.areas.sum() - region.area) > 10 * TOUCH * region.length:
+        raise AnalysisError("the slab could not be meshed; look for edges that almost touch")
+    return mesh
+
+
+def _insert_point(points: Array, triangles: Array, point: int) -> Array:
+    """Adds a point that Qhull left out because it lies very near another."""
+    host = int(np.argmax(cross(*np.moveaxis(points[triangles[:, ENDS]] - points[point], 2, 0)).min(axis=1)))
+    fan = np.column_stack([triangles[host, ENDS], np.full(3, point)])
+    return np.vstack([np.delete(triangles, host, axis=0), fan])
+
+
+def _insert_edges(points: Array, triangles: Array, missing: Array) -> Array:
+    apex = {(a, b): c for t in triangles.tolist() for a, b, c in (t, t[1:] + t[:1], t[2:] + t[:2])}
+    xy = points.tolist()
+
+    def turn(a: int, b: int, c: int) -> float:
+        return (xy[b][0] - xy[a][0]) * (xy[c][1] - xy[a][1]) - (xy[b][1] - xy[a][1]) * (xy[c][0] - xy[a][0])
+
+    def cuts(a: int, b: int, c: int, d: int) -> bool:
+        return len({a, b, c, d}) == 4 and turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0
+
+    around: dict[int, set[int]] = {}
+    for a, b in apex:
+        around.setdefault(a, set()).add(b)
+    for start, end in missing.tolist():
+        if end in around[start]:
+            continue
+        right = next((b for b in around[start] if turn(start, b, end) > 0 >= turn(start, apex[start, b], end)), None)
+        if right is None:
+            raise AnalysisError("the slab could not be meshed; look for edges that almost touch")
+        queue = deque([(right, apex[start, right])])
+        while (beyond := apex[queue[-1][::-1]]) != end:
+            right, left = queue[-1]
+            queue.append((right, beyond) if turn(start, end, beyond) > 0 else (beyond, left))
+        idle = 0
+        for _ in range(40 * len(queue) ** 2):
+            if not queue:
+                break
+            a, b = queue.popleft()
+            c, d = apex[a, b], apex[b, a]
+            # Flips that leave a sliver wait until no other flip is left.
+            least = TOUCH * (abs(xy[c][0] - xy[d][0]) + abs(xy[c][1] - xy[d][1])) * 0.01 ** (idle // (len(queue) + 1))
+            if min(turn(c, a, d), turn(d, b, c)) <= least:
+                queue.append((a, b))
+                idle += 1
+                continue
+            idle = 0
+            del apex[a, b], apex[b, a]
+            apex |= {(c, a): d, (a, d): c, (d, c): a, (d, b): c, (b, c): d, (c, d): b}
+            for p, q in ((a, b), (b, a), (c, d), (d, c)):
+                around[p] ^= {q}
+            if cuts(start, end, c, d):
+                queue.append((c, d))
+        if queue:
+            raise AnalysisError("the slab could not be meshed; look for edges that almost touch")
+    return np.array([(a, b, c) for (a, b), c in apex.items() if a < b and a < c])
+
+
+def without_crossings(points: Array, wanted: Array, fixed: Array) -> Array:
+    """The wanted edges that cross neither a fixed edge nor an earlier wanted one."""
+    wanted = np.delete(wanted, crossings(points[wanted], points[fixed])[0], axis=0)
+    first, second, _ = crossings(points[wanted], points[wanted])
+    return np.delete(wanted, np.maximum(first, second), axis=0)

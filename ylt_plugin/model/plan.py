@@ -1,0 +1,160 @@
+"""The slab as the methods see it: scaled, centred, welded, with zones that do not overlap."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import shapely
+
+from .geometry import Array, Geometry, along, near, norm, parts, planar_graph, segments_of, union, unit
+from .slab import Load, Slab, Support, Zone
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Lengths are in units of `length` from `centre`; moments per width, and so forces, in units of `moment`."""
+
+    centre: Array
+    length: float
+    moment: float
+
+    def inward(self, xy: Array) -> Array:
+        return (xy - self.centre) / self.length
+
+    def outward(self, xy: Array) -> Array:
+        return xy * self.length + self.centre
+
+    def restore(self, geometry: Geometry) -> Geometry:
+        return shapely.transform(geometry, self.outward)
+
+    def place(self, geometry: Geometry) -> str:
+        """A point of the geometry in the user's coordinates, for messages."""
+        x, y = self.outward(shapely.get_coordinates(geometry.representative_point())[0])
+        digits = 6 - int(np.log10(self.length))
+        return f"({round(x, digits) + 0:.10g}, {round(y, digits) + 0:.10g})"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`region` is what can bend: the outline less openings and column footprints."""
+
+    source: Slab
+    frame: Frame
+    region: Geometry
+    zones: tuple[Zone, ...]
+    supports: tuple[Support, ...]
+    loads: tuple[Load, ...]
+    defaults: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def slab(self) -> Slab:
+        """The plan in the user's units again."""
+        frame = self.frame
+        zones = [
+            replace(z, geometry=frame.restore(z.geometry), criterion=z.strength.scaled(frame.moment)) for z in self.zones
+        ]
+        supports = [
+            replace(s, geometry=frame.restore(s.geometry), m_top=s.m_top and s.m_top * frame.moment)
+            for s in self.supports
+        ]
+        loads = [
+            replace(load, geometry=frame.restore(load.geometry), q=load.q * size, low=load.low * size)
+            for load in self.loads
+            for size in [frame.moment / frame.length**load.dimension]
+        ]
+        notes = {"defaults": self.defaults, "warnings": self.warnings}
+        return replace(self.source, zones=zones, supports=supports, loads=loads, openings=(), **notes)  # type: ignore[arg-type]
+
+    @cached_property
+    def line_supports(self) -> list[tuple[int, Support, Geometry]]:
+        """Each support that acts along lines, with its number and those lines."""
+        return [
+            (i, s, s.geometry.boundary if s.dimension == 2 else s.geometry)
+            for i, s in enumerate(self.supports)
+            if s.dimension and s.kind != "free"
+        ]
+
+    @cached_property
+    def hubs(self) -> Array:
+        """Point columns and point loads, where a force is concentrated."""
+        points = [s.geometry for s in self.supports if s.dimension == 0]
+        points += [load.geometry for load in self.loads if load.dimension == 0]
+        xy = np.unique(shapely.get_coordinates(points), axis=0)
+        return xy[near(self.region, xy)]
+
+    @cached_property
+    def outline_graph(self) -> tuple[Array, Array]:
+        """Points and edges that every mesh must hold: edges, supports, and the limits of zones and loads."""
+        things: list[Zone | Support | Load] = [*self.zones, *self.supports, *self.loads]
+        points, edges = planar_graph(segments_of(self.region, *(thing.geometry for thing in things)), self.hubs)
+        edges = edges[near(self.region, points[edges].mean(axis=1))]
+        used = np.flatnonzero(near(self.region, points))
+        order = used[np.lexsort(np.round(points[used], 7).T)]
+        index = np.empty(len(points), dtype=int)
+        index[order] = np.arange(len(order))
+        return points[order], np.unique(np.sort(index[edges], axis=1), axis=0)
+
+    @cached_property
+    def features(self) -> Array:
+        points, edges = self.outline_graph
+        return points[edges]
+
+    @cached_property
+    def walls(self) -> Array:
+        """The supported segments inside the slab."""
+        inner = self.features[~along(self.region.boundary, self.features)]
+        return inner[self.support_along(inner) >= 0]
+
+    @cached_property
+    def axes(self) -> Array:
+        """Two unit vectors, the first along the longest edge."""
+        edges = segments_of(self.region)
+        span = edges[:, 1] - edges[:, 0]
+        x, y = unit(span[np.argmax(np.round(norm(span), 7))])
+        return np.array([[x, y], [-y, x]])
+
+    @cached_property
+    def pieces(self) -> list[Geometry]:
+        return parts(self.region, 2)
+
+    @property
+    def has_dead_load(self) -> bool:
+        return any(load.dead and load.q for load in self.loads)
+
+    @property
+    def footprints(self) -> Geometry:
+        return union(s.geometry for s in self.supports if s.dimension == 2)
+
+    @cached_property
+    def live_size(self) -> float:
+        """The sum of the live loads' magnitudes: a scale for the load factor."""
+        return sum(abs(load.total) for load in self.loads if not load.dead) or 1.0
+
+    def support_along(self, segments: Array) -> Array:
+        """The number of the support along each segment, or -1. A footprint wins over a line along its edge."""
+        found = np.full(len(segments), -1)
+        for number, _, lines in sorted(self.line_supports, key=lambda item: item[1].dimension):
+            found[along(lines, segments)] = number
+        return found
+
+    def zone_at(self, xy: Array) -> Array:
+        """The number of the zone at each point; the nearest for points outside."""
+        found = np.full(len(xy), 0 if len(self.zones) == 1 else -1)
+        for number, zone in enumerate(self.zones if len(self.zones) > 1 else ()):
+            shapely.prepare(zone.geometry)
+            found[shapely.intersects_xy(zone.geometry, xy)] = number
+        if (lost := found < 0).any():
+            found[lost] = shapely.STRtree([z.geometry for z in self.zones]).nearest(shapely.points(xy[lost]))
+        return found
+
+    def with_loads(self, loads: list[Load]) -> Self:
+        return replace(self, loads=tuple(loads))
+
+    def strengthened(self, factor: float | list[float]) -> Self:
+        """Every capacity times a factor, or each zone's times its own. Partial fixity takes the least factor."""
+        factors = np.broadcast_to(factor, len(self.zones))
+        zones = [replace(z, criterion=z.strength.scaled(float(f))) for z, f in zip(self.zones, factors)]
+        supports = [replace(s, m_top=s.m_top and s.m_top * float(factors.min())) for s in self.supports]
+        return replace(self, zones=tuple(zones), supports=tuple(supports))

@@ -1,0 +1,163 @@
+"""The slab as its user describes it, in the user's own units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+import shapely
+
+from ..errors import InputError, suggestion
+from .criteria import Criterion, Johansen
+from .geometry import Array, Geometry
+
+SHAPES = ("point", "curve", "surface")
+SUPPORT_SHAPES = {"supported": (1,), "clamped": (1,), "free": (1,), "symmetry": (1,), "column": (0, 2)}
+
+
+def _dimension(geometry: Geometry, what: str) -> int:
+    if not isinstance(geometry, shapely.Geometry) or geometry.is_empty:
+        raise InputError(f"{what} needs a shapely geometry that is not empty")
+    if not np.isfinite(shapely.get_coordinates(geometry)).all():
+        raise InputError(f"{what} has coordinates that are not finite numbers")
+    dimension = int(shapely.get_dimensions(geometry))
+    if dimension == 2 and not geometry.is_valid:
+        raise InputError(f"{what} has an outline that crosses itself: {shapely.is_valid_reason(geometry)}")
+    return dimension
+
+
+@dataclass(frozen=True)
+class Zone:
+    """The slab, or a part of it, with one strength. With no criterion it takes that of the zone around it, or m = 1.
+
+    `nu` and `stiffness` (relative to other zones) matter for shakedown, `cov` and `distribution` for reliability.
+    """
+
+    geometry: Geometry
+    criterion: Criterion | None = None
+    _: KW_ONLY
+    name: str = "slab"
+    nu: float | None = None
+    stiffness: float = 1.0
+    cov: float | None = None
+    distribution: str | None = None
+
+    def __post_init__(self) -> None:
+        if _dimension(self.geometry, f"'{self.name}'") != 2:
+            raise InputError(f"'{self.name}' must be a surface")
+        if self.nu is not None and not 0 <= self.nu <= 0.5:
+            raise InputError(f"Poisson's ratio nu={self.nu:g} must lie between 0 and 0.5")
+        if not 0 < self.stiffness < math.inf:
+            raise InputError(f"stiffness={self.stiffness:g} must be positive")
+        if self.cov is not None and not 0 <= self.cov < math.inf:
+            raise InputError(f"the coefficient of variation cov={self.cov:g} must not be negative")
+        if self.distribution not in (None, "normal", "lognormal"):
+            hint = suggestion(str(self.distribution), ["normal", "lognormal"])
+            raise InputError(f"unknown distribution '{self.distribution}'. {hint}")
+
+    @property
+    def strength(self) -> Criterion:
+        return self.criterion or Johansen()
+
+
+@dataclass(frozen=True)
+class Support:
+    """`supported`, `clamped`, `free` or `symmetry` on lines; `column` on points or footprints."""
+
+    geometry: Geometry
+    kind: str = "supported"
+    _: KW_ONLY
+    m_top: float | None = None
+    liftoff: bool = False
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if self.kind not in SUPPORT_SHAPES:
+            raise InputError(f"unknown support '{self.kind}'. {suggestion(self.kind, SUPPORT_SHAPES)}")
+        object.__setattr__(self, "name", self.name or self.kind)
+        if _dimension(self.geometry, f"'{self.name}'") not in SUPPORT_SHAPES[self.kind]:
+            shapes = " or ".join(SHAPES[d] for d in SUPPORT_SHAPES[self.kind])
+            raise InputError(f"'{self.kind}' belongs on a {shapes}, not on a {SHAPES[self.dimension]}")
+        if self.m_top is not None and not (self.clamps and 0 <= self.m_top < math.inf):
+            raise InputError("m_top must not be negative, and belongs on a clamped edge or a column's footprint")
+        if self.liftoff and (self.clamps or not self.holds):
+            raise InputError("liftoff belongs on 'supported' or on a point column: a clamp cannot act without pulling")
+
+    @property
+    def dimension(self) -> int:
+        return int(shapely.get_dimensions(self.geometry))
+
+    @property
+    def holds(self) -> bool:
+        return self.kind not in ("free", "symmetry")
+
+    @property
+    def clamps(self) -> bool:
+        return self.kind == "clamped" or self.dimension == 2
+
+
+@dataclass(frozen=True)
+class Load:
+    """A force per area, per length or at each point, downward positive. The load factor multiplies it unless `dead`.
+
+    In a shakedown analysis it varies between `low` and `q`, together with the other loads of its `case`.
+    """
+
+    geometry: Geometry
+    q: float = 1.0
+    _: KW_ONLY
+    dead: bool = False
+    case: str | None = None
+    low: float = 0.0
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or ("dead" if self.dead else "load"))
+        _dimension(self.geometry, f"'{self.name}'")
+        if not (math.isfinite(self.q) and math.isfinite(self.low)):
+            raise InputError(f"'{self.name}' is not a finite number")
+
+    @property
+    def dimension(self) -> int:
+        return int(shapely.get_dimensions(self.geometry))
+
+    @property
+    def total(self) -> float:
+        g = self.geometry
+        return self.q * (shapely.get_num_coordinates(g), g.length, g.area)[self.dimension]
+
+
+@dataclass(frozen=True)
+class Slab:
+    """A slab or plate: the union of its zones less its openings. With no live load, a unit pressure acts.
+
+    `mesh` holds the corners [triangle, corner, xy] of the user's own mesh, if there is one.
+    `defaults` and `warnings` say what was assumed while reading a file.
+    """
+
+    zones: Sequence[Zone]
+    supports: Sequence[Support] = ()
+    loads: Sequence[Load] = ()
+    openings: Sequence[Geometry] = ()
+    _: KW_ONLY
+    name: str = "slab"
+    elevation: float = 0.0
+    mesh: Array | None = field(default=None, compare=False, repr=False)
+    sources: Sequence[str] = ()
+    defaults: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        for key in ("zones", "supports", "loads", "openings", "sources", "defaults", "warnings"):
+            object.__setattr__(self, key, tuple(getattr(self, key)))
+        for key, kind in (("zones", Zone), ("supports", Support), ("loads", Load)):
+            if not all(isinstance(item, kind) for item in getattr(self, key)):
+                raise InputError(f"a slab's {key} must be {kind.__name__} objects")
+        if not self.zones:
+            raise InputError("a slab needs at least one zone")
+        if any(_dimension(opening, "an opening") != 2 for opening in self.openings):
+            raise InputError("an opening must be a surface")
+        if self.mesh is not None:
+            object.__setattr__(self, "mesh", np.array(self.mesh, dtype=float).reshape(-1, 3, 2))
+            self.mesh.setflags(write=False)
+

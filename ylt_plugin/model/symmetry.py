@@ -1,0 +1,134 @@
+"""Mirror lines. The problem is convex, so a symmetric slab has a symmetric solution, and half the slab finds it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from .criteria import to_axes
+from .geometry import TOUCH, Array, Geometry, along, as_lines, heading, left_of, near, norm, only, parts, segments_of, tidy, weld
+from .plan import Plan
+from .slab import Load, Support
+
+MOST_FOLDS = 3
+EXACT = 1e-10
+
+
+@dataclass(frozen=True)
+class Mirror:
+    """The line through `point` at `angle` radians to x. The half on its left is kept."""
+
+    point: Array
+    angle: float
+
+    def image(self, xy: Array) -> Array:
+        normal = left_of(heading(self.angle))
+        return xy - 2 * ((xy - self.point) @ normal)[..., None] * normal
+
+    @property
+    def on_moments(self) -> Array:
+        degrees = float(np.degrees(self.angle))
+        return to_axes(-degrees) @ np.diag([1, 1, -1]) @ to_axes(degrees)
+
+    @property
+    def line(self) -> Geometry:
+        return shapely.LineString(self.point + np.outer([-3, 3], heading(self.angle)))
+
+
+def _state(plan: Plan, xy: Array, dimension: int, turn: Array) -> Array:
+    """Numbers that tell apart the loads, supports and strengths of one dimension at each point."""
+    found = np.zeros((len(xy), 8))
+    for load in (load for load in plan.loads if load.dimension == dimension):
+        found[near(load.geometry, xy), int(load.dead)] += load.q / plan.live_size
+    for s in (s for s in plan.supports if s.dimension == dimension and s.kind != "free"):
+        found[near(s.geometry, xy), 2:6] = [1 + s.holds, s.clamps, s.liftoff, -1 if s.m_top is None else s.m_top]
+    if dimension < 2:
+        return found
+    probes = np.sin(np.outer(np.arange(1, 13), [1.0, 2.3, 3.7])) @ turn
+    return np.hstack([found, np.array([z.strength.dissipation(probes) for z in plan.zones])[plan.zone_at(xy)]])
+
+
+def _is_mirror(plan: Plan, mirror: Mirror, faces: Array) -> bool:
+    places = [plan.outline_graph[0], plan.features.mean(axis=1), faces]
+    if any(KDTree(xy).query(mirror.image(xy))[0].max() > EXACT for xy in places[:2]):
+        return False
+    if any(s.liftoff and along(mirror.line, segments_of(s.geometry)).any() for s in plan.supports):
+        return False
+    return near(plan.region, mirror.image(faces)).all() and all(
+        np.allclose(_state(plan, xy, d, np.eye(3)), _state(plan, mirror.image(xy), d, mirror.on_moments), rtol=EXACT, atol=EXACT)
+        for d, xy in enumerate(places)
+    )
+
+
+def find_mirror(plan: Plan) -> Mirror | None:
+    if len(plan.pieces) > 1:
+        return None
+    centre = shapely.get_coordinates(plan.region.centroid)[0]
+    offsets = plan.outline_graph[0] - centre
+    furthest = offsets[norm(offsets) > norm(offsets).max() - 10 * EXACT]
+    angles = np.arctan2(furthest[:, 1], furthest[:, 0])
+    angles = (angles + angles[0]) / 2
+    skew = np.abs(np.sin(2 * (angles - np.arctan2(plan.axes[0, 1], plan.axes[0, 0]))))
+    faces = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features)))))
+    faces = faces[near(plan.region, faces)]
+    mirrors = (Mirror(centre, float(angle)) for angle in angles[np.argsort(np.round(skew, 6), kind="stable")][:8])
+    return next((mirror for mirror in mirrors if _is_mirror(plan, mirror, faces)), None)
+
+
+def half_of(plan: Plan, mirror: Mirror) -> Plan:
+    """What lies on the mirror line is shared: a load there is halved, and a wall there clamps the half."""
+    side = mirror.line.buffer(3, single_sided=True)
+    normal = left_of(heading(mirror.angle))
+
+    def split(shape: Geometry) -> tuple[Geometry, Geometry]:
+        """The parts beside the line, and on it."""
+        dimension = int(shapely.get_dimensions(shape))
+        if dimension == 0:
+            xy = shapely.get_coordinates(shape)
+            offset = (xy - mirror.point) @ normal
+            return shapely.MultiPoint(xy[offset > TOUCH]), shapely.MultiPoint(xy[np.abs(offset) <= TOUCH])
+        pieces = segments_of(shape) if dimension == 1 else np.empty((0, 2, 2))
+        on = along(mirror.line, pieces)
+        shape = shapely.MultiLineString(list(pieces[~on])) if dimension == 1 else shape
+        kept = [p for p in parts(shape.intersection(side), dimension) if (p.length, p.area)[dimension - 1] > TOUCH]
+        return only(shapely.GeometryCollection(kept), dimension), shapely.MultiLineString(list(pieces[on]))
+
+    def clean(shape: Geometry) -> Geometry:
+        return tidy(weld([shape], TOUCH)[0])
+
+    region = clean(split(plan.region)[0])
+    zones = [replace(z, geometry=clean(part)) for z in plan.zones if not (part := split(z.geometry)[0]).is_empty]
+    supports: list[Support] = []
+    loads: list[Load] = []
+    for support in plan.supports:
+        beside, on = split(support.geometry)
+        kind = "clamped" if support.kind == "supported" else support.kind
+        supports += [replace(support, geometry=g, kind=k) for g, k in ((beside, support.kind), (on, kind)) if not g.is_empty]
+    for load in plan.loads:
+        loads += [replace(load, geometry=g, q=q) for g, q in zip(split(load.geometry), (load.q, load.q / 2)) if not g.is_empty]
+    half = replace(plan, region=region, zones=tuple(zones), supports=tuple(supports), loads=tuple(loads))
+    cut = half.features[along(mirror.line, half.features)]
+    cut = cut[half.support_along(cut) < 0]
+    return replace(half, supports=(*supports, Support(tidy(shapely.multilinestrings(cut)), "symmetry"))) if len(cut) else half
+
+
+@dataclass(frozen=True)
+class Folded:
+    """A plan, the smallest part of it that its mirror lines repeat, and those lines in the order of folding."""
+
+    whole: Plan
+    part: Plan
+    mirrors: tuple[Mirror, ...] = ()
+
+    @property
+    def copies(self) -> int:
+        return 2 ** len(self.mirrors)
+
+
+def fold(plan: Plan) -> Folded:
+    part, mirrors = plan, list[Mirror]()
+    while len(mirrors) < MOST_FOLDS and (mirror := find_mirror(part)):
+        part = half_of(part, mirror)
+        mirrors.append(mirror)
+    return Folded(plan, part, tuple(mirrors))

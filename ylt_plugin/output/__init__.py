@@ -1,0 +1,1 @@
+"""Answers out: result files, exports, pictures and reports."""

@@ -1,0 +1,103 @@
+"""Opens one file in gmsh and pickles what it holds. It runs as a script in a process of its own,
+because a .geo can hang, end or poison the process that reads it."""
+
+import json
+import pickle
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+SAG = 1.5e-4  # of the model's size, between a curve and its chords: 128 chords for a circular slab
+TURN = np.pi / 8  # the most that a curve turns from one chord to the next
+
+
+def _polyline(gmsh: Any, tag: int, sag: float) -> np.ndarray:
+    (low,), (high,) = gmsh.model.getParametrizationBounds(1, tag)
+    count = 1 if gmsh.model.getType(1, tag) == "Line" else 4
+    while True:
+        xyz = gmsh.model.getValue(1, tag, np.linspace(low, high, 2 * count + 1)).reshape(-1, 3)
+        chords, halves = np.diff(xyz[::2], axis=0), xyz[1::2] - xyz[:-1:2]
+        lengths = np.maximum(np.linalg.norm(chords, axis=1), 1e-300)
+        off = np.linalg.norm(np.cross(chords, halves), axis=1) / lengths
+        need = max(np.sqrt(off.max() / sag), (8 * off / lengths).max() / TURN)
+        if need <= 1.01 or count >= 2000:
+            return xyz[::2]
+        count = min(2 * int(np.ceil(count * min(need, 4) / 2.01)), 2000) if need > 1.3 else count + 2
+
+
+def _mesh(gmsh: Any) -> dict[str, Any]:
+    tags, xyz, _ = gmsh.model.mesh.getNodes(returnParametricCoord=False)
+    order = np.argsort(tags)
+    elements: dict[tuple[int, int], list[tuple[int, np.ndarray]]] = {}
+    for entity in gmsh.model.getEntities():
+        for kind, _, nodes in zip(*gmsh.model.mesh.getElements(*entity)):
+            *_, count, _, corners = gmsh.model.mesh.getElementProperties(kind)
+            index = np.searchsorted(tags[order], nodes).reshape(-1, count)
+            elements.setdefault(entity, []).append((corners, index))
+    return {"xyz": xyz.reshape(-1, 3)[order], "elements": elements}
+
+
+def _geometry(gmsh: Any, roughness: float) -> dict[str, Any]:
+    model = gmsh.model
+    surfaces = {t: [abs(c) for _, c in model.getBoundary([(2, t)], False, False)] for _, t in model.getEntities(2)}
+    curves = {tag: _polyline(gmsh, tag, np.inf) for _, tag in model.getEntities(1)}
+    rims = [curves[c] for bounding in surfaces.values() for c in bounding]
+    if rims:
+        sag = SAG * roughness * np.ptp(np.vstack(rims), axis=0).max()
+        curves = {tag: xyz if len(xyz) == 2 else _polyline(gmsh, tag, sag) for tag, xyz in curves.items()}
+    points = {tag: model.getValue(0, tag, []) for _, tag in model.getEntities(0)}
+    sized = bool(points) and bool(np.any(model.mesh.getSizes(model.getEntities(0))))
+    return {"points": points, "curves": curves, "surfaces": surfaces, "sized": sized}
+
+
+def _save(found: dict[str, Any], path: Path) -> None:
+    path.with_suffix(".part").write_bytes(pickle.dumps(found))
+    path.with_suffix(".part").replace(path)
+
+
+def _run(gmsh: Any, job: dict[str, Any], folder: Path) -> None:
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.option.setNumber("General.AbortOnError", 0)
+    for name, value in job.get("panel", {}).items():
+        (gmsh.onelab.setString if isinstance(value, str) else gmsh.onelab.setNumber)(name, [value])
+    gmsh.logger.start()
+    gmsh.open(job["file"])
+    found: dict[str, Any] = {"log": [line for line in gmsh.logger.get() if line.startswith(("Error", "Warning"))]}
+    if any(line.startswith("Error") for line in found["log"]):
+        return _save(found, folder / "found")
+    found["volumes"] = bool(gmsh.model.getEntities(3))
+    found["groups"] = [
+        (dim, tag, gmsh.model.getPhysicalName(dim, tag) if job["script"] else "", [abs(int(e)) for e in entities])
+        for dim, tag in gmsh.model.getPhysicalGroups()
+        for entities in [gmsh.model.getEntitiesForPhysicalGroup(dim, tag)]
+    ]
+    found["log"] = [line for line in gmsh.logger.get() if line.startswith(("Error", "Warning"))]
+    found["panel"] = {
+        entry["name"]: entry["values"][0]
+        for entry in (json.loads(gmsh.onelab.get(name)) for name in gmsh.onelab.getNames())
+        if entry.get("values") and not entry.get("readOnly") and not entry["name"].startswith(("Gmsh/", "ONELAB"))
+    }
+    if not job["script"] or any("Discrete" in gmsh.model.getType(*e) for e in gmsh.model.getEntities(2)):
+        return _save(found | _mesh(gmsh), folder / "found")
+    found |= _geometry(gmsh, job["roughness"])
+    bounding = [curve for curves in found["surfaces"].values() for curve in curves]
+    found["meshing"] = job["mesh"] and (job["sized"] or found["sized"] or len(set(bounding)) < len(bounding))
+    _save(found, folder / "found")
+    if found["meshing"]:
+        if not len(gmsh.model.mesh.getElementTypes(2)):
+            gmsh.model.mesh.generate(2)
+        _save(_mesh(gmsh), folder / "mesh")
+
+
+def main(folder: Path) -> None:
+    try:
+        import gmsh
+    except (ImportError, OSError) as error:
+        return _save({"missing": str(error)}, folder / "found")
+    _run(gmsh, json.loads((folder / "job").read_text()), folder)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,50 @@
+"""The time limit and the stop button."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Clock:
+    deadline: float = float("inf")
+    stop: threading.Event = field(default_factory=threading.Event)
+    say: Callable[[str], None] = lambda _: None
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.stop.is_set() else max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def out(self) -> bool:
+        return self.left <= 0
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock with a part of the time that is left."""
+        return replace(self, deadline=time.monotonic() + fraction * self.left)
+
+    def at_least(self, seconds: float) -> "Clock":
+        """A clock for work without which there is no result at all. Only the stop button cuts it shorter."""
+        return replace(self, deadline=max(self.deadline, time.monotonic() + seconds))
+
+
+@contextmanager
+def started(seconds: float, say: Callable[[str], None] | None, stop: threading.Event | None) -> Iterator[Clock]:
+    """A running clock that Ctrl-C stops. A second Ctrl-C interrupts as usual."""
+    clock = Clock(time.monotonic() + seconds, stop or threading.Event(), say or (lambda _: None))
+    if threading.current_thread() is not threading.main_thread():
+        yield clock
+        return
+
+    def interrupt(*_: object) -> None:
+        clock.stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield clock
+    finally:
+        signal.signal(signal.SIGINT, previous or signal.SIG_DFL)

@@ -1,0 +1,92 @@
+"""Second-order cone programs, solved by Clarabel."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from ..model.geometry import Array
+from .clock import Clock
+
+# Quickest first. Callers check every solution themselves, and go down the list while it falls short.
+SETTINGS: list[dict[str, Any]] = [
+    {"iterative_refinement_enable": False, "direct_solve_method": "qdldl"},
+    {"direct_solve_method": "qdldl"},
+    {"static_regularization_constant": 1e-7, "max_step_fraction": 0.9, "equilibrate_enable": False},
+]
+
+
+@dataclass
+class ConicProgram:
+    """Maximise `gain @ x` with `limit - matrix @ x` in the cones. Blocks of rows may leave out later unknowns."""
+
+    unknowns: int
+    blocks: list[sparse.csr_array] = field(default_factory=list)
+    limits: list[Array] = field(default_factory=list)
+    cones: list[Any] = field(default_factory=list)
+
+    def _add(self, matrix: sparse.sparray, limit: Array, cones: list[Any]) -> slice:
+        start = sum(len(b) for b in self.limits)
+        if len(limit):
+            self.unknowns = max(self.unknowns, matrix.shape[1])
+            self.blocks.append(sparse.csr_array(matrix))
+            self.limits.append(limit)
+            self.cones += cones
+        return slice(start, start + len(limit))
+
+    def equal(self, matrix: sparse.sparray, limit: Array) -> slice:
+        return self._add(matrix, limit, [clarabel.ZeroConeT(len(limit))])
+
+    def at_most(self, matrix: sparse.sparray, limit: Array) -> slice:
+        return self._add(matrix, limit, [clarabel.NonnegativeConeT(len(limit))])
+
+    def within(self, matrix: sparse.sparray, limit: Array, inequalities: int, round_cones: tuple[int, ...]) -> slice:
+        """Rows that repeat a run of inequalities and round cones."""
+        run = [clarabel.NonnegativeConeT(inequalities)] * bool(inequalities)
+        run += [clarabel.SecondOrderConeT(size) for size in round_cones]
+        return self._add(matrix, limit, run * (len(limit) // (inequalities + sum(round_cones))))
+
+
+@dataclass(frozen=True)
+class ConicSolution:
+    """The last iterate. It proves nothing until the caller has checked it."""
+
+    x: Array
+    multipliers: Array
+    status: str
+
+    @property
+    def solved(self) -> bool:
+        return self.status in ("Solved", "AlmostSolved")
+
+    @property
+    def infeasible(self) -> bool:
+        return "PrimalInfeasible" in self.status
+
+
+def widened(matrix: sparse.sparray, columns: int) -> sparse.csr_array:
+    matrix = sparse.csr_array(matrix)
+    return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape=(matrix.shape[0], columns))
+
+
+def maximise(program: ConicProgram, gain: Array, clock: Clock, tolerance: float, attempt: int = 0) -> ConicSolution:
+    """`tolerance` is the relative distance from the optimum that will do; `attempt` indexes SETTINGS."""
+    count = program.unknowns
+    matrix = sparse.csc_matrix(sparse.vstack([widened(block, count) for block in program.blocks]))
+    matrix.data[np.abs(matrix.data) < 1e-13] = 0
+    matrix.eliminate_zeros()
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_rel, settings.tol_gap_abs = tolerance, 1e-9
+    settings.tol_feas = min(tolerance / 100, 1e-6) if attempt == 0 else 1e-9
+    settings.tol_ktratio = max(tolerance, 1e-6)
+    for key, value in SETTINGS[attempt].items():
+        setattr(settings, key, value)
+    cost = -np.pad(gain, (0, count - len(gain)))
+    limits = np.concatenate(program.limits)
+    solver = clarabel.DefaultSolver(sparse.csc_matrix((count, count)), cost, matrix, limits, program.cones, settings)
+    solver.set_termination_callback(lambda _: clock.out)
+    solution = solver.solve()
+    return ConicSolution(np.nan_to_num(solution.x), np.nan_to_num(solution.z), str(solution.status))

@@ -1,0 +1,1 @@
+"""Yield-line patterns: on a mesh, by prediction and by layout optimisation."""

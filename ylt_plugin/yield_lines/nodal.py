@@ -1,0 +1,55 @@
+"""Munro and da Fonseca's linear program in nodal form (Wüst and Wagner, section 4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..elements.deflection import Deflections, Mechanism
+from ..elements.sensitivity import Sensitivity
+from ..meshing.slab_mesh import FREE, HELD, SlabMesh
+from ..model.geometry import Array
+from ..solvers.clock import Clock
+from ..solvers.linear import LinearProgram, minimise
+
+
+@dataclass(frozen=True)
+class Hinged:
+    """The best mechanism on a mesh. The duals give the normal moment at each hinge, and the load that these carry."""
+
+    mechanism: Mechanism
+    moments: Array
+    static_factor: float
+
+    @property
+    def load_factor(self) -> float:
+        return self.mechanism.load_factor
+
+
+def nodal_program(space: Deflections) -> LinearProgram:
+    """Equations 18 to 23. The unknowns are the sagging rotations, the hogging rotations and the deflections."""
+    slab_mesh = space.slab_mesh
+    each = sparse.eye_array(len(slab_mesh.hinge_side), format="csr")
+    live = sparse.csr_array(space.work(slab_mesh.live)[None] / slab_mesh.plan.live_size)
+    matrix = sparse.block_array([[each, -each, -space.rotation], [None, None, live]])
+    cost = np.concatenate([*(slab_mesh.capacity * slab_mesh.hinge_lengths), -space.work(slab_mesh.dead)])
+    target = np.append(np.zeros(each.shape[0]), 1)
+    rotations = (2 * each.shape[0], 0)
+    low = np.pad(np.where(space.restraint == HELD, 0, -np.inf), rotations)
+    high = np.pad(np.where(space.restraint == FREE, np.inf, 0), rotations, constant_values=np.inf)
+    return LinearProgram(cost, matrix, target, target, low, high)
+
+
+def solve_nodal(slab_mesh: SlabMesh, clock: Clock) -> Hinged:
+    space = Deflections(slab_mesh, 1)
+    program = nodal_program(space)
+    solution = minimise(program, clock)
+    deflections = np.clip(solution.x, program.low, program.high)[-space.size :]
+    moments = solution.duals[:-1] / slab_mesh.hinge_lengths
+    return Hinged(Mechanism(space, deflections), moments, float(solution.duals[-1]) / slab_mesh.plan.live_size)
+
+
+def gradient(hinged: Hinged, change: Sensitivity) -> Array:
+    """The change in load factor with each movement, from the duals (equation 28)."""
+    work = hinged.moments @ change.hinges + change.turning - change.dead - hinged.load_factor * change.live
+    return work / hinged.mechanism.live_work

@@ -1,0 +1,125 @@
+"""A yield-line pattern in the user's units, rebuilt from a deflection alone.
+
+Every method ends here: its deflection is put on triangles, and the rotations, rigid regions and work are found afresh.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from ..elements.deflection import Mechanism
+from ..meshing.mesh import ENDS
+from ..model.geometry import Array, Geometry, components, cross, dot, norm, tidy, unit
+
+NOISE = 3e-7  # share of all rotation that rounding may leave on lines that are not listed
+
+
+@dataclass(frozen=True)
+class YieldLine:
+    """`rotation` is positive when sagging, for a largest deflection of 1. `moment` is the capacity per length."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    rotation: float
+    moment: float
+
+    @property
+    def length(self) -> float:
+        return float(np.hypot(self.end[0] - self.start[0], self.end[1] - self.start[1]))
+
+    @property
+    def work(self) -> float:
+        return self.moment * abs(self.rotation) * self.length
+
+
+@dataclass(frozen=True)
+class Region:
+    """A rigid part, whose deflection is `deflection` at its centroid and changes by `slope` along x and y."""
+
+    outline: Geometry
+    deflection: float
+    slope: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The lines' work sums to `load_factor * live_work + dead_work`. The load factor is an upper bound."""
+
+    load_factor: float
+    live_work: float
+    dead_work: float
+    yield_lines: tuple[YieldLine, ...] = field(repr=False)
+    regions: tuple[Region, ...] = field(repr=False)
+    method: str
+    _mechanism: Mechanism = field(repr=False, compare=False)
+
+
+def _turning(mechanism: Mechanism) -> Array:
+    """Which hinges turn by more than rounding."""
+    amounts = np.abs(mechanism.rotations[:, 0]) * mechanism.space.slab_mesh.hinge_lengths
+    order = np.argsort(amounts)
+    return np.sort(order[np.cumsum(amounts[order]) > NOISE * amounts.sum() + 1e-12])
+
+
+def straight_runs(ends: Array, segments: Array, values: Array) -> Array:
+    """A label for each segment, shared by those that continue one another with the same values."""
+    order = np.argsort(ends.ravel(), kind="stable")
+    node, owner = ends.ravel()[order], order // 2
+    away = unit(segments[:, ::-1] - segments).reshape(-1, 2)[order]
+    slack = 1e-6 + 1e-10 / norm(segments[:, 1] - segments[:, 0])[owner]
+    pairs = [np.empty((0, 2), dtype=int)]
+    for offset in range(1, np.bincount(node).max(initial=0)):
+        i = np.flatnonzero(node[offset:] == node[:-offset])
+        j = i + offset
+        straight = (dot(away[i], away[j]) < 0) & (np.abs(cross(away[i], away[j])) < slack[i] + slack[j])
+        alike = np.isclose(values[owner[i]], values[owner[j]], rtol=2e-5, atol=1e-12).all(axis=1)
+        pairs.append(np.column_stack([owner[i], owner[j]])[straight & alike])
+    return components(len(ends), np.vstack(pairs))
+
+
+def lines_of(mechanism: Mechanism) -> tuple[Array, Array, Array]:
+    """The segments, rotations and capacities of a rigid mechanism's yield lines, in the plan's units."""
+    slab_mesh, turning = mechanism.space.slab_mesh, _turning(mechanism)
+    ends = slab_mesh.mesh.triangles[:, ENDS].reshape(-1, 2)[slab_mesh.hinge_side[turning]]
+    pieces, rotation = slab_mesh.mesh.points[ends], mechanism.rotations[turning, 0]
+    capacity = np.where(rotation > 0, *slab_mesh.capacity[:, turning])
+    # The two sides of a clamped wall run opposite ways, and stay two lines.
+    sided = np.bincount(slab_mesh.hinge[slab_mesh.hinge >= 0])[turning] == 1
+    span = pieces[:, 1] - pieces[:, 0]
+    forward = span @ [1, 0.0137] > 0
+    run = straight_runs(ends, pieces, np.column_stack([rotation, capacity, sided * (1 + forward)]))
+    pieces = np.where(forward[:, None, None], pieces, pieces[:, ::-1])
+    order = np.lexsort((pieces[:, 0] @ [1, 0.0137], run))
+    first = np.flatnonzero(np.diff(run[order], prepend=-1))
+    last = np.append(first[1:], len(order))[: len(first)] - 1
+    segments = np.stack([pieces[order[first], 0], pieces[order[last], 1]], axis=1)
+    turned = np.bincount(run, rotation * norm(span))
+    return segments, turned / norm(segments[:, 1] - segments[:, 0]), np.bincount(run, capacity * rotation * norm(span)) / turned
+
+
+def _regions(mechanism: Mechanism) -> tuple[Region, ...]:
+    slab_mesh = mechanism.space.slab_mesh
+    mesh, frame = slab_mesh.mesh, slab_mesh.plan.frame
+    rigid = mesh.reversed & ~np.isin(mesh.edge, mesh.edge.ravel()[slab_mesh.hinge_side[_turning(mechanism)]])
+    label = components(len(mesh.areas), np.column_stack([np.nonzero(rigid)[0], mesh.first_side[mesh.edge[rigid]] // 3]))
+    planes = np.column_stack([mechanism.field.values.mean(axis=1), mechanism.slopes[:, 0] / frame.length])
+    polygons, regions = shapely.polygons(mesh.corners), []
+    for mine in np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1]):
+        w, x, y = np.average(planes[mine], axis=0, weights=mesh.areas[mine]).tolist()
+        regions.append(Region(frame.restore(tidy(shapely.union_all(polygons[mine]))), w, (x, y)))
+    return tuple(regions)
+
+
+def pattern_of(mechanism: Mechanism, method: str) -> Pattern:
+    mechanism = mechanism.normalised()
+    frame = mechanism.space.slab_mesh.plan.frame
+    segments, rotations, capacities = lines_of(mechanism)
+    ends = np.round(frame.outward(segments), 10 - int(np.log10(frame.length))) + 0.0
+    lines = [
+        YieldLine((a[0], a[1]), (b[0], b[1]), rotation / frame.length, capacity * frame.moment)
+        for (a, b), rotation, capacity in zip(ends.tolist(), rotations.tolist(), capacities.tolist())
+    ]
+    lines.sort(key=lambda line: (line.rotation < 0, -float(f"{line.work:.6g}"), line.start, line.end))
+    live, dead = mechanism.live_work * frame.moment, mechanism.dead_work * frame.moment
+    return Pattern(mechanism.load_factor, live, dead, tuple(lines), _regions(mechanism), method, mechanism)

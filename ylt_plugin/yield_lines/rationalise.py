@@ -1,0 +1,210 @@
+"""Tidies a network's motion and moves its nodes, keeping it an exact mechanism throughout."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ..elements.bernstein import scatter
+from ..meshing.freedom import freedom
+from ..meshing.slab_mesh import LIFTS
+from ..model.geometry import TOUCH, Array, as_lines, components, dot, norm, unit
+from ..solvers.clock import Clock
+from ..solvers.least_squares import least_change
+from ..solvers.linear import LinearProgram, NoOptimum, minimise
+from .network import DEAD, Motion, Network
+
+STEP = 1e-7  # for differences
+
+
+def _directions(network: Network) -> Array:
+    found = freedom(network.nodes, network.site.guides, network.site.anchors)
+    found[network.skeleton.ends[network.skeleton.rim_count :]] = 0
+    return found
+
+
+def _linearise(motion: Motion, directions: Array, with_cost: bool) -> tuple[sparse.csr_array, Array]:
+    """The change of every row, and of the dissipation, with each node's two movements."""
+    network, ends = motion.network, motion.network.ends
+    count, size = len(ends), 2 * len(network.nodes)
+    shifted = np.tile(network.nodes[ends], (5, 1, 1, 1))
+    column = np.full((5, count), -1)
+    for number, (end, which) in enumerate(np.ndindex(2, 2), 1):
+        shifted[number, :, end] += STEP * directions[ends[:, end], which]
+        column[number] = np.where(directions[ends[:, end], which].any(axis=1), 2 * ends[:, end] + which, -1)
+    rows, owners, values = network.influences(np.tile(ends, (5, 1)), shifted.reshape(-1, 2, 2))
+    amounts = (values * np.append(motion.values, 0)[network.columns[:, owners % count]]).sum(axis=0) / STEP
+    base = owners < count
+    matrix = scatter(amounts, rows, column.ravel()[owners], (network.row_count, size))
+    matrix -= scatter(amounts[base], rows[base], column[1:, owners[base]], (network.row_count, size))
+    matrix.data[np.abs(matrix.data) < 1e-7] = 0
+    if not with_cost:
+        return matrix, np.zeros(size)
+    turning = np.maximum([motion.rotations, -motion.rotations], 0)
+    change = np.array([((network.costs_at(s) - network.costs) * turning).sum(axis=0) / STEP for s in shifted[1:]])
+    return matrix, np.bincount(column[1:][column[1:] >= 0], change[column[1:] >= 0], size)
+
+
+def _moved(network: Network, directions: Array, step: Array) -> Network:
+    return replace(network, nodes=network.nodes + np.einsum("nd,ndx->nx", step.reshape(-1, 2), directions))
+
+
+def _shortest(network: Network) -> Array:
+    """The length of the shortest segment at each node."""
+    found = np.full(len(network.nodes), 1.0)
+    np.minimum.at(found, network.ends, norm(np.diff(network.nodes[network.ends], axis=1)))
+    return found
+
+
+def restored(motion: Motion) -> Motion | None:
+    """The nearest exact mechanism with the same lines, by Gauss-Newton steps in rotations and positions together."""
+    network, directions = motion.network, _directions(motion.network)
+    skeleton, start = network.skeleton, network.nodes
+    low, high = network.row_limits
+    lifts = np.append(np.zeros(len(network.ends), dtype=bool), skeleton.restraint[skeleton.deflecting] == LIFTS)
+    loose = np.concatenate([~network.hinged, ~lifts[len(network.ends) :]])
+    weights = np.append(np.where(loose, np.abs(motion.values).max(), np.abs(motion.values)), _shortest(network).repeat(2))
+    rows = np.isfinite(low)
+    for _ in range(9):
+        miss = (motion.network.matrix @ motion.values)[:DEAD] - high
+        rows |= miss > -1e-9
+        if np.abs(miss[rows]).max() < 2e-13 * np.abs(motion.values).max():
+            break
+        jacobian = sparse.hstack([motion.network.matrix, _linearise(motion, directions, False)[0]], format="csr")
+        jacobian = jacobian[:DEAD][rows] @ sparse.diags_array(weights)
+        change = -weights * least_change(jacobian, miss[rows])
+        values, step = np.split(change, [len(motion.values)])
+        if not (np.abs(step) <= _shortest(motion.network).repeat(2)).all():
+            return None
+        motion = Motion(_moved(motion.network, directions, step), motion.values + values)
+    else:
+        if np.abs(miss[rows]).max() > 1e-9 * np.abs(motion.values).max():
+            return None
+    nodes = motion.network.nodes
+    in_order = (dot(*(np.diff(xy[skeleton.ends], axis=1)[:, 0] for xy in (nodes, start))) > 0).all()
+    valid = in_order and (motion.values[lifts] < 1e-10).all() and _shortest(motion.network).min() > 100 * TOUCH
+    return motion if valid and network.site.visible(nodes[network.lines]).all() else None
+
+
+def _joined(lines: Array, rotations: Array, nodes: Array, passable: Array) -> tuple[Array, Array]:
+    """Lines that run on through a node with the same rotation become one."""
+    ends = lines.tolist()
+    at: dict[int, list[int]] = {}
+    for number, pair in enumerate(ends):
+        for node in pair:
+            at.setdefault(node, []).append(number)
+    alive = np.ones(len(lines), dtype=bool)
+    for node, mine in at.items():
+        if not passable[node] or len(mine) < 2:
+            continue
+        far = [sum(ends[i]) - node for i in mine]
+        away = unit(nodes[far] - nodes[node])
+        straight = away @ away.T < (-0.9 if len(mine) == 2 else -1 + 1e-12)
+        if len(mine) > 2:
+            straight &= np.isclose(rotations[mine][:, None], rotations[mine], rtol=1e-7, atol=0)
+        for i, j in zip(*np.nonzero(np.triu(straight))):
+            first, second = mine[i], mine[j]
+            if alive[second] and alive[first] and node in ends[first] and node in ends[second]:
+                ends[first], alive[second] = [far[i], far[j]], False
+                at[far[j]][at[far[j]].index(second)] = first
+    return np.array(ends, dtype=int).reshape(-1, 2)[alive], rotations[alive]
+
+
+def tidied(motion: Motion, merge: float = 0.0) -> Motion:
+    """Without idle lines and nodes, with collinear pieces joined and nodes nearer than `merge` made one."""
+    network = motion.network
+    site, nodes, skeleton = network.site, network.nodes, network.skeleton
+    busy = np.abs(motion.line_rotations) > 1e-8 * np.abs(motion.rotations).max()
+    lines, rotations = network.lines[busy], motion.line_rotations[busy]
+    anchored = KDTree(site.anchors).query(nodes)[0] < 4 * TOUCH
+    in_skeleton = np.isin(np.arange(len(nodes)), skeleton.ends)
+    if merge:
+        used = np.union1d(lines, np.flatnonzero(anchored))
+        label = components(len(nodes), used[KDTree(nodes[used]).query_pairs(merge, output_type="ndarray")])
+        order = np.argsort(anchored + 1.0 * in_skeleton, kind="stable")
+        leader = np.zeros(label.max() + 1, dtype=int)
+        leader[label[order]] = order
+        lines = np.where(anchored[lines], lines, leader[label[lines]])
+        keep = lines[:, 0] != lines[:, 1]
+        keep[keep] = site.visible(nodes[lines[keep]])
+        lines, rotations = lines[keep], rotations[keep]
+    for joining in (False, True, False):
+        if joining:
+            lines, rotations = _joined(lines, rotations, nodes, ~anchored & ~in_skeleton)
+        else:
+            lines, index = np.unique(np.sort(lines, axis=1), axis=0, return_inverse=True)
+            rotations = np.bincount(index.ravel(), rotations, len(lines))
+    kept = np.union1d(lines, np.flatnonzero(anchored))
+    tidy = Network.on(site, nodes[kept], np.searchsorted(kept, lines))
+    # The edge's and the walls' rotations are those of the old segment at each new one's middle.
+    old, new = network.nodes[skeleton.ends], tidy.nodes[tidy.skeleton.ends]
+    first_copies = len(old) - len(skeleton.twins)
+    source = shapely.STRtree(as_lines(old[:first_copies])).nearest(shapely.points(new.mean(axis=1)))
+    second = slice(len(new) - len(tidy.skeleton.twins), None)
+    source[second] = first_copies + np.searchsorted(skeleton.twins, source[second])
+    return Motion(tidy, np.concatenate([motion.rotations[source], rotations, motion.rim_deflections[kept][tidy.skeleton.deflecting]]))
+
+
+def _size(motion: Motion) -> float:
+    """A smooth count of the lines, which falls as they fade."""
+    turns = np.abs(motion.rotations[motion.network.hinged])
+    return float(np.log1p(turns / _faint(motion)).sum())
+
+
+def _faint(motion: Motion) -> float:
+    return 0.02 * float(np.abs(motion.rotations).max())
+
+
+def _step(motion: Motion, radius: Array, price: float, clock: Clock) -> tuple[Motion, Array, float]:
+    """The linear program in rotations and movements: its motion, the movement of each node, and the promised merit."""
+    network, directions = motion.network, _directions(motion.network)
+    size = network.site.plan.live_size
+    extra = network.hinged * price * size / (np.abs(motion.rotations) + _faint(motion))
+    base = network.program(extra)
+    matrix, cost = _linearise(motion, directions, True)
+    reach = np.minimum(radius, 0.4 * _shortest(network)).repeat(2) * directions.any(axis=2).ravel()
+    program = LinearProgram(
+        np.append(base.cost, (cost - matrix[[DEAD]].toarray()[0]) * reach),
+        sparse.hstack([base.matrix, matrix[:DEAD] @ sparse.diags_array(reach)]),
+        base.row_low,
+        base.row_high,
+        np.append(base.low, -1.0 * (reach > 0)),
+        np.append(base.high, 1.0 * (reach > 0)),
+    )
+    solution = minimise(program, clock)
+    step = solution.x[len(base.cost) :] * reach
+    moved = _moved(network, directions, step)
+    promised = motion.load_factor + (extra @ np.abs(motion.rotations) - solution.value) / size
+    return Motion(moved, network.motion(solution.x).values), moved.nodes - network.nodes, promised
+
+
+def rationalise(motion: Motion, spacing: float, steps: int, line_price: float, clock: Clock) -> Motion:
+    """Moves nodes to lower the load factor plus `line_price` of it for each line."""
+    motion = restored(tidied(motion)) or motion
+    price = line_price * abs(motion.load_factor)
+
+    def merit(candidate: Motion | None) -> float:
+        return candidate.load_factor + price * _size(candidate) if candidate else np.inf
+
+    radius, last = np.full(len(motion.network.nodes), 0.4 * spacing), np.zeros_like(motion.network.nodes)
+    for count in range(steps):
+        try:
+            trial, step, promised = _step(motion, radius, price, clock)
+        except NoOptimum:
+            break
+        if promised < 1e-7 * abs(motion.load_factor):
+            break
+        before, found = merit(motion), restored(tidied(trial))
+        if found and merit(found) < before:
+            radius = np.minimum(radius * np.where(dot(step, last) < 0, 0.5, 1.25), spacing)
+            radius *= 1 if before - merit(found) > 0.25 * promised else 0.6
+            if count % 2 and KDTree(found.network.nodes).query_pairs(0.08 * spacing):
+                merged = restored(tidied(found, 0.08 * spacing))
+                found = merged if merged and merit(merged) < merit(found) + 2e-5 * abs(before) else found
+            source = KDTree(trial.network.nodes).query(found.network.nodes)[1]
+            motion, radius, last = found, radius[source], step[source]
+        else:
+            radius = 0.35 * np.minimum(radius, np.abs(step).max())
+    return motion
