@@ -1,11 +1,11 @@
 """Both bounds on one mesh, refined where they disagree."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..elements.deflection import Deflections, Mechanism
 from ..elements.moments import Moments
@@ -14,56 +14,118 @@ from ..meshing.generate import NO_LINES, first_mesh
 from ..meshing.mesh import Mesh
 from ..meshing.refine import largest_share, refine
 from ..meshing.slab_mesh import SlabMesh
-from ..model.geometry import TOUCH, Array
+from ..model.geometry import Array
 from ..model.plan import Plan
 from ..solvers.clock import Clock
-from .align import aligned
 from .lower import SafeField, lower_bound
 from .upper import upper_bound
 
-P = dict(p=2, k=5, cells=16, share=0.5, own=0.3, spokes=1.0, tol=0.01, moves=0, mk=2, reach=.3, red=0, hub=1, close=0)
+MOST_TRIANGLES = 30_000  # keeps the solver's memory under about 2 GB
+MOMENT_DEGREE = 2
+FIRST_ROUND = 5.0  # seconds that the first round may take, whatever the time limit
+
+T = TypeVar("T")
+
+
+def deflection_degree(triangles: int) -> int:
+    """High degree pays on small meshes. On large ones it would leave the lower bound's core idle."""
+    return 5 if triangles < 1000 else 4 if triangles < 5000 else 3
 
 
 @dataclass(frozen=True)
-class Round:
-    slab_mesh: SlabMesh
-    safe: SafeField | None
-    mechanism: Mechanism | None
-    failures: tuple[str, ...]
+class Step:
+    """The bracket after one round."""
+
+    triangles: int
+    lower: float
+    upper: float
 
 
-def solve_round(slab_mesh: SlabMesh, clock: Clock, tolerance: float) -> Round:
-    moments, deflections = Moments(slab_mesh, P["p"]), Deflections(slab_mesh, P["k"])
-    with ThreadPoolExecutor(1) as pool:
-        upper = pool.submit(upper_bound, deflections, clock, tolerance)
-        safe, mechanism, failures = None, None, []
+@dataclass
+class Bracket:
+    """The best bounds so far on one plan. A yield-line pattern may be offered as a mechanism at any time."""
+
+    plan: Plan
+    gap: float
+    safe: SafeField | None = None
+    mechanism: Mechanism | None = None
+    history: list[Step] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    @property
+    def lower(self) -> float:
+        return self.safe.bound if self.safe else 0.0
+
+    @property
+    def upper(self) -> float:
+        return self.mechanism.load_factor if self.mechanism else np.inf
+
+    @property
+    def collapsed(self) -> bool:
+        """Whether the slab carries no live load at all."""
+        return self.upper * self.plan.live_size < 1e-5
+
+    @property
+    def closed(self) -> bool:
+        return self.collapsed or self.lower >= (1 - self.gap) * self.upper
+
+    def offer(self, mechanism: Mechanism) -> None:
+        if mechanism.load_factor < self.upper:
+            self.mechanism = mechanism
+
+    def _tried(self, solve: Callable[[], T]) -> T | None:
         try:
-            safe = lower_bound(moments, clock, tolerance)
+            return solve()
         except AnalysisError as error:
-            failures.append(str(error))
-        try:
-            mechanism = upper.result()
-        except AnalysisError as error:
-            failures.append(str(error))
-    return Round(slab_mesh, safe, mechanism, tuple(failures))
+            self.failures.append(str(error))
+            return None
+
+    def round(self, mesh: Mesh, degree: int, clock: Clock) -> tuple[SafeField | None, Mechanism | None]:
+        """Solves both bounds on a mesh, side by side."""
+        slab_mesh, tolerance = SlabMesh(self.plan, mesh), float(np.clip(self.gap / 100, 1e-7, 1e-4))
+        with ThreadPoolExecutor(1) as pool:
+            upper = pool.submit(upper_bound, Deflections(slab_mesh, degree), clock, 3 * tolerance)
+            safe = self._tried(lambda: lower_bound(Moments(slab_mesh, MOMENT_DEGREE), clock, tolerance))
+            mechanism = self._tried(upper.result)
+        if safe and safe.bound > self.lower:
+            self.safe = safe
+        if mechanism:
+            self.offer(mechanism)
+        self.history.append(Step(len(mesh.triangles), self.lower, self.upper))
+        if self.safe and self.mechanism:
+            clock.say(f"between {self.lower:.5g} and {self.upper:.5g}, gap {1 - self.lower / self.upper:.2%}")
+        return safe, mechanism
+
+    def scout(self, clock: Clock) -> Mechanism | None:
+        """A rough bracket at once, and a mechanism that shows where the slab fails."""
+        mesh = first_mesh(self.plan, max(9, 2 * len(self.plan.hubs)), 8)
+        return self.round(mesh, 3, clock.at_least(FIRST_ROUND))[1]
+
+    def tighten(self, clock: Clock, lines: Array = NO_LINES, enough: Callable[[], bool] = lambda: False) -> None:
+        """Refines a mesh laid along the lines until the gap closes, the time runs out or the mesh is too large."""
+        plan = self.plan
+        if self.closed or clock.out or enough():
+            return
+        # With n spokes a concentrated force loses (2 pi / n)^2 / 6 of its lower bound.
+        spokes = 8 * int(np.ceil(2 * np.pi / np.sqrt(4.2 * max(self.gap, 5e-4)) / 8))
+        columns = any(s.dimension == 0 for s in plan.supports) and len(plan.hubs) > 3
+        mesh = first_mesh(plan, max(16, len(plan.hubs)), spokes, lines, ring=0.12 * columns)
+        hubs, failed = plan.outline_graph[0], 0
+        while len(mesh.triangles) <= MOST_TRIANGLES and failed < 3:
+            known = len(self.failures)
+            safe, mechanism = self.round(mesh, deflection_degree(len(mesh.triangles)), clock)
+            if self.closed or clock.out or enough():
+                return
+            failed += len(self.failures) > known
+            mesh = refine(mesh, _marked(mesh, safe, mechanism), hubs)
+        if failed < 3:
+            self.failures.append(f"the mesh reached its limit of {MOST_TRIANGLES} triangles")
 
 
-def rounds(plan: Plan, gap: float, clock: Clock, lines: Array = NO_LINES) -> Iterator[Round]:
-    spokes = 8 * int(np.ceil(P["spokes"] * 2 * np.pi / np.sqrt(6 * gap * 0.7) / 8))
-    mesh = first_mesh(plan, P["cells"], spokes, lines)
-    while True:
-        sm = SlabMesh(plan, mesh)
-        if P["moves"]:
-            m = upper_bound(Deflections(sm, P["mk"]), clock, 1e-3)
-            for i in range(P["moves"]):
-                m = aligned(m, P["reach"]*P.get("dec",1)**i, clock, 1e-3)
-            sm = m.space.slab_mesh; mesh = sm.mesh
-        done = solve_round(sm, clock, gap * P["tol"])
-        yield done
-        safe = done.safe
-        gaps = safe.space.local_gaps(safe.unknowns, done.mechanism)
-        marked = largest_share(gaps, P["share"])
-        if P["own"]:
-            marked |= largest_share(safe.space.local_gaps(safe.unknowns, safe.limiting), P["own"])
-        hubs = KDTree(np.vstack([plan.hubs, plan.outline_graph[0]]if P['hub'] else [plan.hubs,[[9,9]]])).query(mesh.points)[0] < TOUCH
-        mesh = refine(mesh, marked, hubs, P)
+def _marked(mesh: Mesh, safe: SafeField | None, mechanism: Mechanism | None) -> Array:
+    """The triangles that hold half of the gap. That misses what limits the safe field alone, such as too few spokes,
+    so the gap to the safe field's own mechanism marks some more."""
+    if safe is None or safe.limiting is None:
+        return largest_share(mechanism.dissipation + 1e-9 * mesh.areas if mechanism else mesh.areas, 0.7)
+    marked = largest_share(safe.space.local_gaps(safe.unknowns, safe.limiting), 0.3)
+    return marked | largest_share(safe.space.local_gaps(safe.unknowns, mechanism), 0.5) if mechanism else marked

@@ -59,7 +59,7 @@ class Statics:
             if cones.matrix.shape[1] > 3:
                 matrix = sparse.hstack([matrix, sparse.kron(each, sparse.csr_array(cones.matrix[:, 3:]))])
             limit = np.tile(cones.limit, len(points))
-            added.append((points, program.within(matrix, limit, cones.inequalities, cones.round_cones)))
+            added.append((points, program.within(matrix, limit, cones.sizes)))
         return added
 
     @staticmethod

@@ -8,6 +8,7 @@ from ..model.geometry import (
     TOUCH,
     Array,
     cross,
+    crossings,
     distinct_edges,
     dot,
     heading,
@@ -59,12 +60,12 @@ def spaced(candidates: Array, taken: Array, distance: float | Array) -> Array:
     return keep
 
 
-def _fan(plan: Plan, hub: Array, spokes: int, reach: float) -> Array:
+def _fan(plan: Plan, hub: Array, spokes: int, reach: float, lines: Array) -> Array:
     """Spokes from a hub to the first feature, halfway to the next hub, or the reach."""
     offsets = plan.features - hub
     touching = norm(offsets) < 4 * TOUCH
-    out = offsets[:, ::-1][touching]
-    given = np.sort(np.arctan2(out[:, 1], out[:, 0])) if len(out) else np.arctan2(plan.axes[:1, 1], plan.axes[:1, 0])
+    out = (lines - hub)[:, ::-1][norm(lines - hub) < 4 * TOUCH]
+    given = np.unique(np.round(np.arctan2(out[:, 1], out[:, 0]), 12)) if len(out) else np.arctan2(plan.axes[:1, 1], plan.axes[:1, 0])
     stops = np.append(given, given[0] + 2 * np.pi)
     counts = np.maximum(np.ceil(np.diff(stops) / (2 * np.pi) * spokes - 1e-6), 1).astype(int)
     rays = heading(np.concatenate([np.linspace(a, b, n, endpoint=False) for a, b, n in zip(stops, stops[1:], counts)]))
@@ -82,12 +83,15 @@ def _fan(plan: Plan, hub: Array, spokes: int, reach: float) -> Array:
     return np.stack([np.broadcast_to(hub, ends.shape), ends], axis=1)
 
 
-def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINES) -> Mesh:
-    """A crossed grid of about so many cells that follows the lines, with a fan of spokes at each concentrated force."""
+def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINES, ring: float = 0) -> Mesh:
+    """A crossed grid of about so many cells that follows the lines, with a fan of spokes at each concentrated force.
+
+    `ring` adds nodes at that share of each spoke's length.
+    """
     spacing = float(np.sqrt(plan.region.area / cells))
     taken, edges = planar_graph(np.concatenate([plan.features, lines]), plan.outline_graph[0])
     features = taken[edges]
-    fans = [_fan(plan, hub, spokes, 3 * spacing) for hub in plan.hubs] if spokes else []
+    fans = [_fan(plan, hub, spokes, 3 * spacing, features) for hub in plan.hubs] if spokes else []
     wanted = np.concatenate([NO_LINES, *fans])
     covered = shapely.union_all([shapely.multipoints(f.reshape(-1, 2)).convex_hull for f in fans if len(f)])
     if len(wanted):
@@ -103,7 +107,10 @@ def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINE
         extra = extra[~near(covered, extra, 0.1 * spacing)]
     on_line = project(extra, features)[1] < TOUCH
     extra = extra[spaced(extra, taken, np.where(on_line, 0.55, 0.4) * spacing)]
-    return mesh_with(plan, lines, np.vstack([taken, extra]), wanted)
+    if ring:
+        extra = np.vstack([extra, wanted[:, 0] + ring * (wanted[:, 1] - wanted[:, 0])])
+    cut = np.isin(np.arange(len(wanted)), crossings(wanted, lines)[0])
+    return mesh_with(plan, np.concatenate([lines, wanted[cut]]), np.vstack([taken, extra]), wanted[~cut])
 
 
 def given_mesh(plan: Plan, corners: Array) -> Mesh:
@@ -120,9 +127,8 @@ def given_mesh(plan: Plan, corners: Array) -> Mesh:
     return mesh_with(plan, wanted=wanted)
 
 
-def periodic_mesh(plan: Plan, cells: float) -> Mesh:
+def periodic_mesh(plan: Plan, cells: float, period: Array) -> Mesh:
     """A first mesh of a rectangular cell, with matching nodes on opposite sides."""
-    period = np.ptp(plan.outline_graph[0], axis=0)
     mesh = first_mesh(plan, cells)
     corners = plan.outline_graph[0]
     rim = np.abs(np.abs(mesh.points) - period / 2) < TOUCH

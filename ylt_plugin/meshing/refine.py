@@ -1,9 +1,12 @@
 """Refinement by cutting edges in two. The new mesh holds the old one, so neither bound can get worse."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ..model.geometry import Array
+from ..model.geometry import TOUCH, Array
 from .mesh import Mesh
+
+NARROWEST = 0.03  # radians between spokes
 
 
 def largest_share(weights: Array, share: float) -> Array:
@@ -13,22 +16,12 @@ def largest_share(weights: Array, share: float) -> Array:
     return weights >= ordered[min(count, len(ordered) - 1)] * (1 - 1e-3)
 
 
-def refine(mesh: Mesh, marked: Array, hubs: Array, P) -> Mesh:
-    """Cuts the marked triangles. `hubs` flags the points at which a cut should add a spoke."""
-    rows = np.arange(len(mesh.triangles))
-    lengths = np.round(mesh.lengths, 10)
-    longest = lengths.argmax(axis=1)
-    at_hub = hubs[mesh.triangles]
-    facing = np.where(at_hub, lengths, -1).argmax(axis=1)
-    in_fan = at_hub.any(axis=1)
-    cut = np.zeros(len(mesh.segments), dtype=bool)
-    cut[mesh.edge[rows, longest][marked]] = True
-    cut[mesh.edge[rows, facing][marked & in_fan]] = True
-    if P["red"]: cut[mesh.edge[marked]] = True
-    for _ in range(P["close"]):
-        cut[mesh.edge[rows, longest][cut[mesh.edge].any(axis=1) & ~in_fan]] = True
-    first = np.where(cut[mesh.edge], lengths + 10 * at_hub, -1).argmax(axis=1)
-    return _split(mesh, cut[mesh.edge], first)
+def refine(mesh: Mesh, marked: Array, hubs: Array) -> Mesh:
+    """Cuts all sides of the marked triangles. At `hubs` the cuts run through the point, and so add spokes."""
+    cut = np.isin(mesh.edge, mesh.edge[marked])
+    at_hub = (KDTree(hubs).query(mesh.points)[0] < TOUCH)[mesh.triangles] if len(hubs) else np.zeros(cut.shape)
+    wide = mesh.lengths > NARROWEST * mesh.lengths.max(axis=1, keepdims=True)
+    return _split(mesh, cut, np.where(cut, np.round(mesh.lengths, 10) + 10 * at_hub * wide, -1).argmax(axis=1))
 
 
 def _split(mesh: Mesh, cut: Array, first: Array) -> Mesh:

@@ -14,16 +14,16 @@ from ..errors import InputError
 from .geometry import Array, norm
 
 ZERO_STRENGTH = 1e-6  # share of the largest capacity by which a moment may pass a capacity of zero
+JOHANSEN_FACE = np.array([[1.0, 1, 0], [1, -1, 0], [0, 0, 2]])  # a b >= c^2 as a round cone
 
 
 @dataclass(frozen=True)
 class Cones:
-    """The criterion as `limit - matrix @ (moment, helper unknowns)` in cones: inequalities first, then round cones."""
+    """The criterion as `limit - matrix @ (moment, helper unknowns)` in second-order cones of the given sizes."""
 
     matrix: Array
     limit: Array
-    round_cones: tuple[int, ...]
-    inequalities: int = 0
+    sizes: tuple[int, ...]
 
 
 def hinge_curvature(normals: Array) -> Array:
@@ -36,6 +36,13 @@ def to_axes(degrees: float) -> Array:
     """The matrix that takes a moment from the global axes to axes turned anticlockwise."""
     c, s = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     return np.array([[c * c, s * s, 2 * c * s], [s * s, c * c, -2 * c * s], [-c * s, c * s, c * c - s * s]])
+
+
+def sphere(count: int) -> Array:
+    """Evenly spread unit curvatures (a Fibonacci lattice in kxx, kyy and sqrt(2) kxy)."""
+    height, turn = 1 - (2 * np.arange(count) + 1) / count, np.arange(count) * np.pi * (3 - 5**0.5)
+    radius = np.sqrt(1 - height**2)
+    return np.column_stack([radius * np.cos(turn), radius * np.sin(turn), 2**0.5 * height])
 
 
 def _principal(xx: Array, yy: Array, xy: Array) -> tuple[Array, Array]:
@@ -155,7 +162,7 @@ class Johansen(Criterion):
         return float(max(over)) / self.strength
 
     def cones(self) -> Cones:
-        face = np.array([[1.0, 1, 0], [1, -1, 0], [0, 0, 2]])
+        face = JOHANSEN_FACE
         limit = np.concatenate([face @ [self.mx, self.my, 0], face @ [self.mx_top, self.my_top, 0]])
         return Cones(np.vstack([face, -face]) @ to_axes(self.angle), limit, (3, 3))
 

@@ -264,6 +264,15 @@ def require_stable(plan: Plan) -> None:
                 f"the slab at {plan.frame.place(piece)} is a mechanism with no load: its supports let it "
                 "turn or drop as a rigid body; add a support off their line, or clamp an edge"
             )
-    held = union([s.geometry for s in plan.supports if s.holds and not s.liftoff]).buffer(4 * TOUCH)
-    if all(load.dead or not (load.q or load.low) or held.covers(load.geometry) for load in plan.loads):
+    if not moves_under_load(plan):
         raise InputError("the live load is zero or stands wholly on supports, so no load factor makes the slab collapse")
+
+
+def moves_under_load(plan: Plan) -> bool:
+    """Whether any live load can do work."""
+
+    def held(load: Load) -> bool:
+        bearing = [s.geometry for s in plan.supports if s.holds and (load.q > 0 or not s.liftoff)]
+        return union(bearing).buffer(4 * TOUCH).covers(load.geometry)
+
+    return any(not load.dead and (load.q or load.low) and not held(load) for load in plan.loads)

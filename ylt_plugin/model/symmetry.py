@@ -49,12 +49,14 @@ def _state(plan: Plan, xy: Array, dimension: int, turn: Array) -> Array:
     return np.hstack([found, np.array([z.strength.dissipation(probes) for z in plan.zones])[plan.zone_at(xy)]])
 
 
-def _is_mirror(plan: Plan, mirror: Mirror, faces: Array) -> bool:
-    places = [plan.outline_graph[0], plan.features.mean(axis=1), faces]
+def is_mirror(plan: Plan, mirror: Mirror) -> bool:
+    places = [plan.outline_graph[0], plan.features.mean(axis=1)]
     if any(KDTree(xy).query(mirror.image(xy))[0].max() > EXACT for xy in places[:2]):
         return False
     if any(s.liftoff and along(mirror.line, segments_of(s.geometry)).any() for s in plan.supports):
         return False
+    faces = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features)))))
+    places.append(faces := faces[near(plan.region, faces)])
     return near(plan.region, mirror.image(faces)).all() and all(
         np.allclose(_state(plan, xy, d, np.eye(3)), _state(plan, mirror.image(xy), d, mirror.on_moments), rtol=EXACT, atol=EXACT)
         for d, xy in enumerate(places)
@@ -62,7 +64,7 @@ def _is_mirror(plan: Plan, mirror: Mirror, faces: Array) -> bool:
 
 
 def find_mirror(plan: Plan) -> Mirror | None:
-    if len(plan.pieces) > 1:
+    if len(plan.pieces) > 1 or any(zone.strength.lines_only for zone in plan.zones):
         return None
     centre = shapely.get_coordinates(plan.region.centroid)[0]
     offsets = plan.outline_graph[0] - centre
@@ -70,10 +72,8 @@ def find_mirror(plan: Plan) -> Mirror | None:
     angles = np.arctan2(furthest[:, 1], furthest[:, 0])
     angles = (angles + angles[0]) / 2
     skew = np.abs(np.sin(2 * (angles - np.arctan2(plan.axes[0, 1], plan.axes[0, 0]))))
-    faces = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features)))))
-    faces = faces[near(plan.region, faces)]
     mirrors = (Mirror(centre, float(angle)) for angle in angles[np.argsort(np.round(skew, 6), kind="stable")][:8])
-    return next((mirror for mirror in mirrors if _is_mirror(plan, mirror, faces)), None)
+    return next((mirror for mirror in mirrors if is_mirror(plan, mirror)), None)
 
 
 def half_of(plan: Plan, mirror: Mirror) -> Plan:

@@ -42,11 +42,9 @@ class ConicProgram:
     def at_most(self, matrix: sparse.sparray, limit: Array) -> slice:
         return self._add(matrix, limit, [clarabel.NonnegativeConeT(len(limit))])
 
-    def within(self, matrix: sparse.sparray, limit: Array, inequalities: int, round_cones: tuple[int, ...]) -> slice:
-        """Rows that repeat a run of inequalities and round cones."""
-        run = [clarabel.NonnegativeConeT(inequalities)] * bool(inequalities)
-        run += [clarabel.SecondOrderConeT(size) for size in round_cones]
-        return self._add(matrix, limit, run * (len(limit) // (inequalities + sum(round_cones))))
+    def within(self, matrix: sparse.sparray, limit: Array, sizes: tuple[int, ...]) -> slice:
+        """Rows that repeat a run of second-order cones."""
+        return self._add(matrix, limit, [clarabel.SecondOrderConeT(size) for size in sizes] * (len(limit) // sum(sizes)))
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,18 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..elements.deflection import Mechanism
-from ..meshing.generate import grid, spaced
-from ..meshing.mesh import Mesh
-from ..model.geometry import TOUCH, Array, crossings, distinct_edges, heading, near, norm, project, subdivide
+from ..meshing.generate import NO_LINES, mesh_with
+from ..meshing.slab_mesh import FREE
+from ..model.geometry import Array, distinct_edges, norm
 from ..model.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.linear import NoOptimum
 from .network import Motion, Network, Site
+from .nodes import closer_nodes, first_nodes
 from .rationalise import rationalise
 
+MOST_LINES = 150
+LINE_PRICE = 2e-5  # the share of the load that a line must save to stay
 BLOCK = 20_000  # pairs of nodes priced at once
 
 
@@ -33,13 +36,13 @@ def pairs(nodes: Array) -> Iterator[Array]:
         yield np.column_stack([start, end])[start < end]
 
 
-def _wanted(network: Network, duals: Array, most: int) -> Array:
+def _wanted(network: Network, duals: Array, most: int, joint: float) -> Array:
     """The lines whose moments pass their capacity by the most."""
     site, nodes = network.site, network.nodes
     present = np.sort(network.lines, axis=1) @ [len(nodes), 1]
     best, scores = np.empty((0, 2), dtype=int), np.empty(0)
     for lines in pairs(nodes):
-        moment = network.normal_moments(lines, duals) * [[1], [-1]]
+        moment = network.normal_moments(lines, duals) * [[1], [-1]] - joint
         length = norm(nodes[lines[:, 0]] - nodes[lines[:, 1]])
         over = ((moment - site.zone_costs(nodes[lines]).min(axis=0)) / length).max(axis=0)
         keep = np.flatnonzero(over > max(2e-4, scores.min() if len(scores) >= most else 0))
@@ -62,84 +65,88 @@ def best_motion(site: Site, nodes: Array, known: Array, clock: Clock, joint: flo
     network = Network.on(site, nodes, lines[site.visible(nodes[lines])])
     before = np.inf
     for _ in range(12):
-        motion, duals = network.solve(clock, vertex=False)
-        wanted = _wanted(network, duals, max(int(P["add"] * len(nodes)), 500))
-        if P.get("v"): print("   ", len(nodes), len(network.lines), motion.load_factor, len(wanted), round(time.time()%100,2))
-        if not len(wanted) or before - motion.load_factor < P["stall"] * abs(motion.load_factor):
+        motion, duals = network.solve(clock, network.hinged * joint, vertex=False)
+        if clock.out or 0 <= before - motion.load_factor < 3e-4 * abs(motion.load_factor):
+            break
+        wanted = _wanted(network, duals, max(2 * len(nodes), 400), joint)
+        if not len(wanted):
             break
         before, network = motion.load_factor, replace(network, lines=np.vstack([network.lines, wanted]))
-    turns = np.abs(motion.line_rotations)
-    for least in (P["keep"], 0):
-        few = replace(network, lines=network.lines[turns >= least * turns.max()])
-        with suppress(NoOptimum):
-            exact = few.solve(clock, few.hinged * joint)[0]
-            if P.get("v"): print("   exact", len(few.lines), exact.load_factor, round(time.time()%100,2))
-            if not least or exact.load_factor <= motion.load_factor + 0.01 * abs(motion.load_factor):
-                return exact
-    raise NoOptimum("the layout's linear program has no vertex solution")
+    network, turns = motion.network, np.abs(motion.line_rotations)
+    segments = nodes[network.lines]
+    spare = (site.costs(segments) + joint - network.normal_moments(network.lines, duals) * [[1], [-1]]).min(axis=0)
+    tight = spare < 0.01 * norm(segments[:, 1] - segments[:, 0])
+    few = replace(network, lines=network.lines[tight | (turns > 1e-6 * turns.max(initial=0))])
+    with suppress(NoOptimum):
+        exact = few.solve(clock, few.hinged * (joint + 1e-6))[0]
+        if exact.load_factor <= motion.load_factor + 0.005 * abs(motion.load_factor):
+            return exact
+    return network.solve(clock, network.hinged * (joint + 1e-6))[0]
 
 
-def _nodes(site: Site, candidates: Array, distance: Array | float, kept: Array) -> Array:
-    """The kept nodes and those candidates that are not crowded. Candidates near an edge or a wall move onto it."""
-    distance = np.broadcast_to(distance, len(candidates))
-    foot, gap = project(candidates, site.guides)
-    candidates = np.where((gap < 0.6 * distance)[:, None], foot, candidates)
-    inside = near(site.plan.region, candidates)
-    kept = merge_points(np.vstack([site.anchors, kept]), 10 * TOUCH)[0]
-    return np.vstack([kept, candidates[inside][spaced(candidates[inside], kept, distance[inside])]])
+class Layout:
+    """A search on one plan. `copies` is how often its mirror lines repeat it, and so each of its yield lines."""
 
+    def __init__(self, plan: Plan, copies: int, guide: Mechanism | None, seeds: Array = NO_LINES) -> None:
+        self.site, self.copies, self.guide, self.seeds = Site(plan), copies, guide, seeds
+        self.extent = int(np.clip(8 * len(plan.hubs), 0, 400))  # more nodes for a floor than for a panel
+        self.price, self.coarse, self.spacing = LINE_PRICE * copies / 4, self.site.anchors, 1.0
 
-def first_nodes(site: Site, count: int, seeds: Array, guide: Mechanism | None) -> tuple[Array, float]:
-    """A grid that is finer where the guide dissipates, with rings around concentrated forces."""
-    plan = site.plan
-    area, busy = plan.region.area, None
-    if guide is not None:
-        mesh = guide.space.slab_mesh.mesh
-        busy = largest_share(guide.dissipation, 0.97) | (np.abs(guide.field.values).max(axis=1) > 0.05)
-        area = mesh.areas[busy].sum()
-    spacing = float(np.sqrt(area / count))
-    points = grid(plan, spacing, crossed=False)
-    on_guides = project(points, site.guides)[1] < TOUCH
-    rings = [plan.hubs[:, None] + radius * spacing * heading(np.arange(n) * 2 * np.pi / n) @ plan.axes for radius, n in ((0.6, 8),)]
-    groups = [points[on_guides], subdivide(site.guides, spacing), plan.outline_graph[0], *(r.reshape(-1, 2) for r in rings), points[~on_guides]]
-    candidates = np.vstack(groups)
-    distance = np.repeat([0.5, 0.55, 0.3, 0.35, 0.4], list(map(len, groups))) * spacing
-    if busy is not None:
-        far = ~shapely.dwithin(shapely.union_all(shapely.polygons(mesh.corners[busy])), shapely.points(candidates), 0.5 * spacing)
-        distance = np.where(far, max(3 * spacing, 0), distance)
-    return _nodes(site, candidates, distance, seeds), spacing
+    def _count(self, motion: Motion) -> float:
+        """At most how many lines the whole slab has. A line along a mirror is shared by two copies."""
+        skeleton = motion.network.skeleton
+        turning = skeleton.hinged & (np.abs(motion.rotations[: len(skeleton.ends)]) > 1e-8 * np.abs(motion.rotations).max())
+        shared = (skeleton.restraint[skeleton.ends] == FREE).any(axis=1) & (self.copies > 1)
+        return self.copies * (len(motion.segments) + turning.sum() - (turning & shared).sum() / 2)
 
+    def _fewer(self, motion: Motion, most: float, price: float, clock: Clock) -> Motion:
+        """Raises the price of a line until few enough are left."""
+        while self._count(motion) > most and price < 3e-3 and not clock.out:
+            price *= 1.3 if self._count(motion) < 1.7 * most else 1.6
+            motion = rationalise(motion, self.spacing, 4, price, clock)
+        return motion
 
-def closer_nodes(motion: Motion, spacing: float, count: int, coarse: Array) -> Array:
-    """The motion's own nodes, with more at its crossings, along its lines and around its nodes."""
-    network = motion.network
-    segments = network.nodes[network.lines]
-    turns = np.abs(motion.line_rotations)
-    order = np.argsort(-turns)
-    used = np.argsort(-np.bincount(network.lines.ravel(), turns.repeat(2), len(network.nodes)))[: len(np.unique(network.lines))]
-    around = network.nodes[used, None] + 0.5 * spacing * heading(np.arange(6) * np.pi / 3) @ network.site.plan.axes
-    candidates = np.vstack([crossings(segments, segments)[2], subdivide(segments[order], spacing), around.reshape(-1, 2)])
-    nodes = _nodes(network.site, candidates, 0.35 * spacing, network.nodes)[: max(count, len(network.nodes) + count // 3)]
-    return _nodes(network.site, coarse, 1.2 * spacing, nodes)
+    def simpler(self, motion: Motion, clock: Clock) -> Iterator[Motion]:
+        """Patterns with fewer and fewer lines: from this one, and afresh with a cost on every joint."""
+        for price in (1e-4, 3e-4, 1e-3, 3e-3, 1e-2):
+            motion = rationalise(motion, self.spacing, 8, price, clock)
+            fresh = rationalise(best_motion(self.site, self.coarse, self.seeds, clock, 20 * price), self.spacing, 8, price, clock)
+            yield from (rationalise(found, self.spacing, 8, self.price, clock) for found in (motion, fresh))
 
-import time, shapely
-from ..meshing.generate import mesh_with
-from ..meshing.refine import largest_share
-from ..model.geometry import merge_points
-P = dict(n=150, n2=220, rounds=2, steps=10, price=2e-5, add=3, stall=1e-3, joint=1e-4, most=120, keep=1e-6, shrink=1)
+    def _first(self, count: int, clock: Clock) -> Motion:
+        self.coarse, self.spacing = first_nodes(self.site, count, self.seeds, self.guide)
+        return best_motion(self.site, self.coarse, self.seeds, clock)
 
+    def sketch(self, clock: Clock) -> Motion:
+        """A quick, simple pattern to lay a mesh along."""
+        motion = self._first(70 + self.extent // 2, clock)
+        motion = rationalise(motion, self.spacing, 7, 2e-4, clock)
+        return self._fewer(motion, 50 * self.copies, 3e-4, clock)
 
-def layouts(plan: Plan, seeds: Array, guide: Mechanism | None, clock: Clock) -> Iterator[Motion]:
-    site = Site(plan)
-    nodes, spacing = first_nodes(site, P["n"], seeds.reshape(-1, 2), guide)
-    known, coarse = seeds, nodes
-    for count in range(P["rounds"]):
-        motion = best_motion(site, nodes, known, clock, P["joint"])
-        motion = rationalise(motion, spacing, P["steps"], P["price"], clock)
-        price = P["price"]
-        while len(motion.network.lines) > P["most"] and price < 1e-3:
-            price *= 3
-            motion = rationalise(motion, spacing, 5, price, clock)
-        yield motion
-        spacing *= P['shrink']
-        nodes, known = closer_nodes(motion, spacing, P["n2"], coarse), motion.network.nodes[motion.network.lines]
+    def motions(self, clock: Clock, rounds: int) -> Iterator[Motion]:
+        """Each round lays out lines, moves their nodes, and puts the next round's nodes around them."""
+        count = {1: 200, 2: 170, 4: 150, 8: 130}[self.copies] + self.extent
+        best, spacing = self._first(count, clock), self.spacing
+        found = [best := rationalise(best, spacing, 6, self.price, clock)]
+        yield best
+        for _ in range(1, rounds):
+            spacing *= 0.65
+            motion = best_motion(self.site, closer_nodes(best, spacing, count, self.coarse), best.segments, clock)
+            found.append(rationalise(motion, spacing, 6, self.price, clock))
+            yield found[-1]
+            if found[-1].load_factor > (1 - 3e-5) * best.load_factor:
+                break
+            best = found[-1]
+        near_best = best.load_factor + 1e-3 * abs(best.load_factor)
+        if short := [m for m in found if self._count(m) <= MOST_LINES and m.load_factor <= near_best]:
+            yield rationalise(min(short, key=lambda m: m.load_factor), self.spacing, 10, 3 * self.price, clock)
+            return
+        # Too many lines to check by hand: thin them out, and win back what can be won with those that are left.
+        for joint in (0, 6e-4):
+            if joint:
+                nodes = closer_nodes(best, 0.4 * self.spacing, count, self.coarse)
+                best = best_motion(self.site, nodes, best.segments, clock, joint)
+            best = self._fewer(best, MOST_LINES, 1e-4, clock)
+            yield (best := rationalise(best, self.spacing, 15, self.price / 4, clock))
+            if best.load_factor <= near_best:
+                return

@@ -129,6 +129,12 @@ class Network:
     def on(cls, site: Site, nodes: Array, lines: Array) -> "Network":
         return cls(site, nodes, Skeleton.on(site, nodes), lines)
 
+    @classmethod
+    def on_mesh(cls, slab_mesh: SlabMesh) -> "Network":
+        """The mesh form proper: the lines are the edges of a triangle mesh."""
+        mesh = slab_mesh.mesh
+        return cls.on(Site(slab_mesh.plan), mesh.points, mesh.edge_nodes[~mesh.on_boundary & (slab_mesh.edge_support < 0)])
+
     @cached_property
     def ends(self) -> Array:
         return np.vstack([self.skeleton.ends, self.lines])
@@ -251,6 +257,11 @@ class Motion:
     def line_rotations(self) -> Array:
         return self.rotations[len(self.network.skeleton.ends) :]
 
+    @property
+    def segments(self) -> Array:
+        """The lines that turn."""
+        return self.network.nodes[self.network.lines[self.line_rotations != 0]]
+
     @cached_property
     def rim_deflections(self) -> Array:
         found = np.zeros(len(self.network.nodes))
@@ -278,5 +289,5 @@ class Motion:
     def mechanism(self) -> Mechanism:
         """The deflection on triangles that follow the lines, with the supports imposed again."""
         network, plan = self.network, self.network.site.plan
-        mesh = mesh_with(plan, network.nodes[network.lines[self.line_rotations != 0]], network.nodes[network.skeleton.ends.ravel()])
+        mesh = mesh_with(plan, self.segments, network.nodes[network.skeleton.ends.ravel()])
         return Deflections(SlabMesh(plan, mesh), 1).supported(self._deflections(mesh.points))

@@ -1,13 +1,14 @@
 """Wüst and Wagner's prediction: every pattern in which each supported edge turns one rigid plane."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations, islice, product
 
 import numpy as np
 import shapely
 
+from ..elements.deflection import Mechanism
 from ..errors import InputError
 from ..meshing.generate import mesh_with
 from ..meshing.slab_mesh import SlabMesh
@@ -18,6 +19,7 @@ from ..solvers.linear import NoOptimum
 from .catalan import Triple, encode
 from .nodal import Hinged, solve_nodal
 from .optimise import optimise
+from .rationalise import neatened
 
 MOST_EDGES = 64
 MOST_BRANCHES = 150  # partial patterns kept for a run of edges; an octagon has 132 in all
@@ -33,12 +35,16 @@ class NotPredictable(InputError):
 
 @dataclass(frozen=True)
 class Prediction:
-    """An admissible pattern: its binary code, its branching points, and its load factor before and after optimisation."""
+    """An admissible pattern: its binary code, its branching points, and its load factor before and after optimisation.
+
+    `equal_angles` is false for patterns that are admissible only when the planes turn by different angles.
+    """
 
     code: str
     branching_points: tuple[Triple, ...]
     initial: float
     optimised: float
+    equal_angles: bool
 
 
 @dataclass(frozen=True)
@@ -141,41 +147,40 @@ def _turns(plan: Plan, polygon: Polygon) -> Iterator[Array]:
             yield from (natural * np.where(np.arange(count) == edge, factor, 1) for factor in (0.55, 1.8))
 
 
-def admissible_patterns(plan: Plan) -> list[tuple[tuple[Triple, ...], Array]]:
+def admissible_patterns(plan: Plan) -> list[tuple[tuple[Triple, ...], Array, bool]]:
+    """The branching points and lines of each pattern, and whether equal angles gave it."""
     polygon = polygon_of(plan)
-    found: dict[tuple, tuple[tuple[Triple, ...], Array]] = {}
-    for turns in _turns(plan, polygon):
+    found: dict[frozenset, tuple[tuple[Triple, ...], Array, bool]] = {}
+    for number, turns in enumerate(_turns(plan, polygon)):
         points = branching_points(plan, polygon, turns)
         for triples in _assemblies(points, len(turns)):
-            places = merge_points(np.array([points[t] for t in triples]), 2e-6)
-            merged = {t: places[0][i] for t, i in zip(triples, places[1])}
-            key = tuple(sorted(tuple(sorted({e for t, j in zip(triples, places[1]) if j == i for e in t})) for i in set(places[1])))
-            if key not in found and (lines := _admissible_lines(plan, polygon, triples, merged)) is not None:
-                found[key] = (triples, lines)
+            places, index = merge_points(np.array([points[t] for t in triples]), 2e-6)
+            meetings = frozenset(frozenset(np.array(triples)[index == i].ravel().tolist()) for i in range(len(places)))
+            lines = None if meetings in found else _admissible_lines(plan, polygon, triples, dict(zip(triples, places[index])))
+            if lines is not None:
+                found[meetings] = (triples, lines, number == 0)
     if not found:
         raise NotPredictable("no pattern of one plane for each supported edge is admissible on this outline")
     return list(found.values())
 
 
-def predict(plan: Plan, optimiser: str, clock: Clock) -> tuple[Hinged, tuple[Prediction, ...]]:
+def predict(plan: Plan, optimiser: str, clock: Clock) -> tuple[Mechanism, tuple[Prediction, ...]]:
     """The best pattern, and every admissible one, best first."""
-    tried: list[tuple[Hinged, float, tuple[Triple, ...]]] = []
-    for triples, lines in admissible_patterns(plan):
+    tried: list[tuple[Hinged, Prediction]] = []
+    for triples, lines, equal in admissible_patterns(plan):
+        if tried and clock.out:
+            break
         try:
             start = solve_nodal(SlabMesh(plan, mesh_with(plan, lines)), clock.at_least(5))
         except NoOptimum:
-            if not clock.out:
-                continue
-            if not tried:
+            if clock.stop.is_set():
                 raise
-            break
-        tried.append((optimise(start, optimiser, clock, 1e-3), start.load_factor, triples))
+            continue
+        numbered = tuple((a + 1, b + 1, c + 1) for a, b, c in triples)
+        found = optimise(start, optimiser, clock, 3e-4)
+        tried.append((found, Prediction(encode(numbered), numbered, start.load_factor, found.load_factor, equal)))
     if not tried:
         raise NotPredictable("the live load does no work on any predicted pattern")
-    tried.sort(key=lambda item: item[0].load_factor)
-    tried[0] = (optimise(tried[0][0], optimiser, clock), *tried[0][1:])
-    listed = []
-    for hinged, initial, triples in tried:
-        numbered = tuple((a + 1, b + 1, c + 1) for a, b, c in triples)
-        listed.append(Prediction(encode(numbered), numbered, initial, hinged.load_factor))
-    return tried[0][0], tuple(listed)
+    tried.sort(key=lambda item: float(f"{item[0].load_factor:.7g}"))
+    best = neatened(optimise(tried[0][0], optimiser, clock).mechanism, clock)
+    return best, (replace(tried[0][1], optimised=best.load_factor), *(listed for _, listed in tried[1:]))

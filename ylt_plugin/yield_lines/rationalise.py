@@ -1,5 +1,6 @@
 """Tidies a network's motion and moves its nodes, keeping it an exact mechanism throughout."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..elements.bernstein import scatter
+from ..elements.deflection import Mechanism
+from ..errors import AnalysisError
 from ..meshing.freedom import freedom
 from ..meshing.slab_mesh import LIFTS
 from ..model.geometry import TOUCH, Array, as_lines, components, dot, norm, unit
@@ -15,7 +18,9 @@ from ..solvers.clock import Clock
 from ..solvers.least_squares import least_change
 from ..solvers.linear import LinearProgram, NoOptimum, minimise
 from .network import DEAD, Motion, Network
+from .pattern import lines_of
 
+ROUGH = 1e-6  # how nearly the equations hold between steps
 STEP = 1e-7  # for differences
 
 
@@ -58,7 +63,7 @@ def _shortest(network: Network) -> Array:
     return found
 
 
-def restored(motion: Motion) -> Motion | None:
+def restored(motion: Motion, tolerance: float = 1e-12) -> Motion | None:
     """The nearest exact mechanism with the same lines, by Gauss-Newton steps in rotations and positions together."""
     network, directions = motion.network, _directions(motion.network)
     skeleton, start = network.skeleton, network.nodes
@@ -67,11 +72,14 @@ def restored(motion: Motion) -> Motion | None:
     loose = np.concatenate([~network.hinged, ~lifts[len(network.ends) :]])
     weights = np.append(np.where(loose, np.abs(motion.values).max(), np.abs(motion.values)), _shortest(network).repeat(2))
     rows = np.isfinite(low)
-    for _ in range(9):
+    before = np.inf
+    for _ in range(8):
         miss = (motion.network.matrix @ motion.values)[:DEAD] - high
         rows |= miss > -1e-9
-        if np.abs(miss[rows]).max() < 2e-13 * np.abs(motion.values).max():
+        error = np.abs(miss[rows]).max() / np.abs(motion.values).max()
+        if error < tolerance or error > 0.7 * before:
             break
+        before = error
         jacobian = sparse.hstack([motion.network.matrix, _linearise(motion, directions, False)[0]], format="csr")
         jacobian = jacobian[:DEAD][rows] @ sparse.diags_array(weights)
         change = -weights * least_change(jacobian, miss[rows])
@@ -79,9 +87,8 @@ def restored(motion: Motion) -> Motion | None:
         if not (np.abs(step) <= _shortest(motion.network).repeat(2)).all():
             return None
         motion = Motion(_moved(motion.network, directions, step), motion.values + values)
-    else:
-        if np.abs(miss[rows]).max() > 1e-9 * np.abs(motion.values).max():
-            return None
+    if error > max(tolerance, 1e-9):
+        return None
     nodes = motion.network.nodes
     in_order = (dot(*(np.diff(xy[skeleton.ends], axis=1)[:, 0] for xy in (nodes, start))) > 0).all()
     valid = in_order and (motion.values[lifts] < 1e-10).all() and _shortest(motion.network).min() > 100 * TOUCH
@@ -157,14 +164,14 @@ def _faint(motion: Motion) -> float:
     return 0.02 * float(np.abs(motion.rotations).max())
 
 
-def _step(motion: Motion, radius: Array, price: float, clock: Clock) -> tuple[Motion, Array, float]:
+def _step(motion: Motion, radius: Array, spacing: float, price: float, clock: Clock) -> tuple[Motion, Array, float]:
     """The linear program in rotations and movements: its motion, the movement of each node, and the promised merit."""
     network, directions = motion.network, _directions(motion.network)
     size = network.site.plan.live_size
     extra = network.hinged * price * size / (np.abs(motion.rotations) + _faint(motion))
     base = network.program(extra)
     matrix, cost = _linearise(motion, directions, True)
-    reach = np.minimum(radius, 0.4 * _shortest(network)).repeat(2) * directions.any(axis=2).ravel()
+    reach = (radius * np.minimum(_shortest(network), 2 * spacing)).repeat(2) * directions.any(axis=2).ravel()
     program = LinearProgram(
         np.append(base.cost, (cost - matrix[[DEAD]].toarray()[0]) * reach),
         sparse.hstack([base.matrix, matrix[:DEAD] @ sparse.diags_array(reach)]),
@@ -188,23 +195,39 @@ def rationalise(motion: Motion, spacing: float, steps: int, line_price: float, c
     def merit(candidate: Motion | None) -> float:
         return candidate.load_factor + price * _size(candidate) if candidate else np.inf
 
-    radius, last = np.full(len(motion.network.nodes), 0.4 * spacing), np.zeros_like(motion.network.nodes)
+    radius, last = np.full(len(motion.network.nodes), 0.2), np.zeros_like(motion.network.nodes)
+    start = motion
     for count in range(steps):
         try:
-            trial, step, promised = _step(motion, radius, price, clock)
+            trial, step, promised = _step(motion, radius, spacing, price, clock)
         except NoOptimum:
             break
         if promised < 1e-7 * abs(motion.load_factor):
             break
-        before, found = merit(motion), restored(tidied(trial))
+        before, found = merit(motion), restored(tidied(trial), ROUGH)
         if found and merit(found) < before:
-            radius = np.minimum(radius * np.where(dot(step, last) < 0, 0.5, 1.25), spacing)
-            radius *= 1 if before - merit(found) > 0.25 * promised else 0.6
+            radius = np.minimum(radius * np.where(dot(step, last) < 0, 0.6, 1.4), 0.4)
+            radius *= 1 if before - merit(found) > 0.2 * promised else 0.6
             if count % 2 and KDTree(found.network.nodes).query_pairs(0.08 * spacing):
-                merged = restored(tidied(found, 0.08 * spacing))
+                merged = restored(tidied(found, 0.08 * spacing), ROUGH)
                 found = merged if merged and merit(merged) < merit(found) + 2e-5 * abs(before) else found
             source = KDTree(trial.network.nodes).query(found.network.nodes)[1]
             motion, radius, last = found, radius[source], step[source]
         else:
-            radius = 0.35 * np.minimum(radius, np.abs(step).max())
-    return motion
+            radius = 0.35 * radius
+    return restored(motion) or (motion if motion.load_factor < start.load_factor - 1e-3 * abs(start.load_factor) else start)
+
+
+def neatened(mechanism: Mechanism, clock: Clock) -> Mechanism:
+    """An optimised triangulated pattern without the faint lines that are left where its search stopped."""
+    segments, rotations, _ = lines_of(mechanism)
+    amounts = np.abs(rotations) * norm(segments[:, 1] - segments[:, 0])
+    if amounts.min(initial=np.inf) >= 1e-4 * amounts.max(initial=0) or clock.out:
+        return mechanism
+    with suppress(AnalysisError):
+        motion = tidied(Network.on_mesh(mechanism.space.slab_mesh).solve(clock)[0], 1e-4)
+        turns = np.abs(motion.values)
+        exact = restored(tidied(Motion(motion.network, motion.values * (turns > 1e-4 * turns.max()))))
+        if exact and (neat := exact.mechanism()).load_factor < mechanism.load_factor * (1 + 1e-6):
+            return neat
+    return mechanism

@@ -1,0 +1,58 @@
+"""What an analysis finds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..bounds.bracket import Step
+from ..bounds.lower import SafeField
+from ..bounds.reactions import Reaction
+from ..elements.bernstein import Field
+from ..elements.deflection import Mechanism
+from ..model.plan import Plan
+from ..model.slab import Slab
+from ..yield_lines.pattern import Pattern
+from ..yield_lines.predict import Prediction
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The fields behind the numbers, in the plan's units."""
+
+    plan: Plan
+    safe: SafeField | None = None
+    mechanism: Mechanism | None = None
+    residual_moments: Field | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The factor lies between `lower` and `upper`: strictly, unless `estimate` is set.
+
+    `kind` is collapse, shakedown or design. `details` holds what only one kind of analysis gives, as in the JSON.
+    """
+
+    lower: float | None
+    upper: float
+    converged: bool
+    method: str
+    _evidence: Evidence = field(repr=False, compare=False)
+    kind: str = "collapse"
+    estimate: bool = False
+    pattern: Pattern | None = None
+    predictions: tuple[Prediction, ...] = field(default=(), repr=False)
+    reactions: tuple[Reaction, ...] = field(default=(), repr=False)
+    history: tuple[Step, ...] = field(default=(), repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False)
+    defaults: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.lower is None else (self.upper - self.lower) / self.upper
+
+    @property
+    def slab(self) -> Slab:
+        """The slab as it was analysed: joined, clipped, and with any load and strength factors applied."""
+        return self._evidence.plan.slab

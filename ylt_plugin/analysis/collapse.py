@@ -1,0 +1,164 @@
+"""The collapse load of one slab under one set of loads."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..bounds.bracket import FIRST_ROUND, Bracket
+from ..bounds.reactions import reactions
+from ..elements.deflection import Deflections, Mechanism
+from ..elements.unfold import whole_mechanism
+from ..errors import AnalysisError, DeadLoadError, InputError
+from ..meshing.generate import NO_LINES
+from ..meshing.slab_mesh import SlabMesh
+from ..model.criteria import Mises
+from ..model.plan import Plan
+from ..model.resolve import moves_under_load, require_stable
+from ..model.symmetry import Folded, fold
+from ..solvers.clock import Clock
+from ..yield_lines.predict import NotPredictable
+from .answer import Answer, Evidence
+from .patterns import PatternSearch
+from .settings import Settings
+
+SMALL_MESH = 2000  # triangles up to which `auto` also tries the user's mesh
+NO_STRENGTH = (
+    "the slab is a mechanism with no load: it can fold along lines that have no capacity, or lift off its supports. "
+    "Add top steel or a support"
+)
+
+
+def _as_solved(plan: Plan) -> Plan:
+    return replace(plan, zones=tuple(replace(z, criterion=z.strength.as_solved()) for z in plan.zones))
+
+
+def require_dead_load_carried(plan: Plan, clock: Clock) -> list[str]:
+    """A live load can relieve the dead load, so a positive load factor does not show that the dead load is safe alone."""
+    if not plan.has_dead_load or any(z.strength.lines_only for z in plan.zones):
+        return []
+    alone = Bracket(plan.with_loads([replace(q, dead=False) for q in plan.loads if q.dead]), 0.005)
+    if not moves_under_load(alone.plan):
+        return []
+    clock = replace(clock.share(0.3), say=lambda _: None)
+    alone.scout(clock)
+    alone.tighten(clock, enough=lambda: alone.lower >= 1 or alone.upper < 1)
+    if alone.collapsed:
+        raise InputError(NO_STRENGTH)
+    if alone.upper < 1:
+        raise DeadLoadError(
+            f"the slab fails under its dead load alone: it carries at most {alone.upper:.1%} of it. "
+            "Raise the capacities, add supports, or check the units"
+        )
+    return [] if alone.lower >= 1 else ["the dead load alone is close to the collapse load, and was not shown to be safe"]
+
+
+def _patterns(search: PatternSearch, guide: Mechanism | None, settings: Settings, clock: Clock) -> None:
+    plan = search.folded.whole
+    clock.say("looking for the yield-line pattern")
+    with suppress(NotPredictable):
+        search.by_prediction(settings.optimiser or "sequential", clock.share(0.2))
+    if settings.method == "auto" and plan.source.mesh is not None and len(plan.source.mesh) <= SMALL_MESH:
+        search.on_mesh("none", clock.at_least(1))
+    search.by_layout(guide, settings.simplify is not None, clock)
+
+
+def _bracket(search: PatternSearch, settings: Settings, clock: Clock) -> Bracket:
+    part = search.folded.part
+    bracket = Bracket(_as_solved(part), settings.gap)
+    guide, lines = bracket.scout(clock), NO_LINES
+    if not bracket.closed and not all(isinstance(zone.criterion, Mises) for zone in part.zones):
+        lines = search.sketch(guide, clock.share(0.25))
+    if settings.method == "auto" and not bracket.collapsed:
+        try:
+            _patterns(search, guide, settings, clock.share(0.45))
+        except AnalysisError as error:
+            search.warnings.append(f"the search for a yield-line pattern ended early: {error}")
+    for candidate in search.candidates:
+        if candidate.part:
+            bracket.offer(candidate.part)
+    bracket.tighten(clock, lines)
+    return bracket
+
+
+def _on_whole(mechanism: Mechanism, folded: Folded) -> Mechanism:
+    """The mechanism on the whole slab, and under the true criteria rather than those that the solver was given."""
+    space = Deflections(SlabMesh(folded.part, mechanism.space.slab_mesh.mesh), mechanism.space.degree)
+    return whole_mechanism(Mechanism(space, mechanism.values), folded)
+
+
+def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
+    require_stable(plan)
+    method, lines_only = settings.method, any(zone.strength.lines_only for zone in plan.zones)
+    caveats = [c for c in dict.fromkeys(zone.strength.caveat for zone in plan.zones) if c]
+    if lines_only and method == "bounds":
+        raise InputError(f"{caveats[0]}; use --method layout")
+    search = PatternSearch(Folded(plan, plan) if method in ("predict", "mesh") else fold(plan))
+    warnings = [*plan.warnings, *caveats, *require_dead_load_carried(search.folded.part, clock)]
+    bracket = None
+    if method == "predict":
+        search.by_prediction(settings.optimiser or "sequential", clock)
+    elif method == "mesh":
+        search.on_mesh(settings.optimiser or "none", clock)
+    elif method == "layout" or lines_only:
+        guide = None if lines_only else Bracket(search.folded.part, settings.gap).scout(replace(clock, say=lambda _: None))
+        search.sketch(guide, clock.at_least(FIRST_ROUND))
+        _patterns(search, guide, settings, clock)
+    else:
+        bracket = _bracket(search, settings, clock)
+
+    mechanisms = [candidate.mechanism for candidate in search.candidates]
+    if bracket and bracket.mechanism:
+        mechanisms.append(_on_whole(bracket.mechanism, search.folded))
+    failures = list(dict.fromkeys([*search.warnings, *(bracket.failures if bracket else ())]))
+    if not mechanisms or not np.isfinite((mechanism := min(mechanisms, key=lambda m: m.load_factor)).load_factor):
+        raise AnalysisError("; ".join(failures) or "the time ran out, or the run was stopped, before any bound was found")
+    upper = mechanism.load_factor
+    if upper * plan.live_size < 1e-5:
+        if plan.has_dead_load:
+            raise DeadLoadError("the slab fails under its dead load alone. Raise the capacities, or add supports")
+        raise InputError(NO_STRENGTH)
+    answer = Answer(
+        lower=None,
+        upper=upper,
+        converged=not clock.out,
+        method=method,
+        _evidence=Evidence(plan, mechanism=mechanism),
+        estimate=bool(caveats),
+        pattern=None if method == "bounds" else search.pattern(settings.simplify),
+        predictions=search.predictions,
+        defaults=plan.defaults,
+        warnings=(*warnings, *failures),
+    )
+    answer = _with_lower_bound(answer, bracket, search.folded, settings.gap) if bracket else answer
+    if clock.out and not answer.converged:
+        ending = "the run was stopped" if clock.stop.is_set() else "the time limit was reached"
+        answer = replace(answer, warnings=(*answer.warnings, f"{ending}; the figures are the best found by then"))
+    return answer
+
+
+def _with_lower_bound(answer: Answer, bracket: Bracket, folded: Folded, gap: float) -> Answer:
+    history = tuple(replace(step, triangles=step.triangles * folded.copies) for step in bracket.history)
+    if bracket.safe is None:
+        warning = "no safe moment field was found, so there is no lower bound; the upper bound errs on the unsafe side"
+        return replace(answer, converged=False, history=history, warnings=(*answer.warnings, warning))
+    safe = bracket.safe.on_whole(folded)
+    lower = min(safe.bound, bracket.lower)
+    if lower > answer.upper * (1 + 1e-7) and not answer.estimate:
+        raise AnalysisError(f"the lower bound {lower:.8g} is above the upper bound {answer.upper:.8g}; trust neither")
+    lower = min(lower, answer.upper)
+    converged = lower >= (1 - gap) * answer.upper * (1 - 1e-7)
+    warnings = answer.warnings
+    if bracket.closed and not converged:
+        warnings += ("the gap that is left comes from the sampled criterion and its ellipsoids, not from the mesh",)
+    checks = {"equilibrium_residual": safe.equilibrium_residual, "yield_residual": safe.yield_residual, "scale": safe.scale}
+    return replace(
+        answer,
+        lower=lower,
+        converged=converged,
+        _evidence=replace(answer._evidence, safe=safe),
+        reactions=reactions(safe),
+        history=history,
+        details={"checks": checks},
+        warnings=warnings,
+    )

@@ -1,0 +1,96 @@
+"""The capacities that the loads need."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..bounds.least_steel import least_capacities
+from ..elements.moments import Moments
+from ..errors import AnalysisError, InputError
+from ..meshing.generate import first_mesh
+from ..meshing.slab_mesh import SlabMesh
+from ..model.criteria import Johansen
+from ..model.names import spell
+from ..model.plan import Plan
+from ..model.resolve import require_stable
+from ..solvers.clock import Clock
+from .answer import Answer
+from .collapse import collapse
+from .combinations import governing, plans_of
+from .settings import Settings
+
+
+def _all_live(plan: Plan, settings: Settings) -> dict[str, Plan]:
+    """Capacities times f carry the loads if, and only if, the capacities carry all the loads times 1 / f."""
+    if plan.source.loads and all(load.dead for load in plan.source.loads):
+        plan = replace(plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if "unit pressure" not in d))
+    plans = plans_of(plan, settings, needs_live=False)
+    return {name: p.with_loads([replace(load, dead=False) for load in p.loads]) for name, p in plans.items()}
+
+
+def _rounded_up(value: float) -> float:
+    step = 10.0 ** (math.floor(math.log10(value)) - 4) if value > 0 else 1.0
+    return float(f"{math.ceil(value / step - 1e-9) * step:.5g}")
+
+
+def _capacities(plan: Plan) -> list[dict]:
+    found = []
+    for zone in plan.slab.zones:
+        keys = zone.strength.keys()
+        sized = {key: _rounded_up(float(value)) for key, value in keys.items() if key.startswith("m")}
+        group = spell(zone, **{key: f"{value:g}" for key, value in sized.items()})
+        if isinstance(bars := zone.criterion, Johansen):
+            sized = {key: _rounded_up(getattr(bars, key)) for key in ("mx", "my", "mx_top", "my_top")}
+        found.append({"zone": zone.name, "area": zone.geometry.area, **sized, "group": group})
+    return found
+
+
+def _least_factor(plans: dict[str, Plan], settings: Settings, clock: Clock) -> Answer:
+    if settings.method not in ("auto", "bounds"):
+        raise InputError("a safe design needs a lower bound; use --method auto or bounds")
+    answer = governing(lambda plan, timer: collapse(plan, settings, timer), plans, clock)
+    if not answer.lower:
+        raise AnalysisError("no lower bound was found, so no design is shown to be safe. " + "; ".join(answer.warnings))
+    table = [{**row, "lower": 1 / row["upper"], "upper": 1 / row["lower"]} for row in answer.details.get("combinations", ())]
+    details = {**answer.details, **({"combinations": table} if table else {})}
+    return replace(answer, kind="design", lower=1 / answer.upper, upper=1 / answer.lower, details=details)
+
+
+def _with_capacities(plan: Plan, capacities: np.ndarray) -> Plan:
+    angles = [float(zone.strength.keys().get("angle", 0)) for zone in plan.zones]
+    bars = [Johansen(mx, my, mx_top, my_top, angle) for (mx, my, mx_top, my_top), angle in zip(capacities, angles)]
+    return replace(plan, zones=tuple(replace(zone, criterion=criterion) for zone, criterion in zip(plan.zones, bars)))
+
+
+def design(plan: Plan, settings: Settings, clock: Clock) -> Answer:
+    """The least factor on all capacities. Its upper end is the safe one."""
+    answer = _least_factor(_all_live(plan, settings), settings, clock)
+    # The margin lets a later analysis to the same gap show a lower bound of 1.
+    needed = plan.strengthened(answer.upper / (1 - settings.gap))
+    fixities = [{"support": s.name, "m_top": _rounded_up(s.m_top)} for s in needed.slab.supports if s.m_top]
+    return replace(answer, details={**answer.details, "capacities": _capacities(needed), "fixities": fixities})
+
+
+def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) -> Answer:
+    """The bracket is that of the factor which the new capacities still need, so its upper end is at most 1."""
+    if not all(isinstance(zone.criterion, Johansen) for zone in plan.zones):
+        raise InputError("least-steel design is for reinforced concrete; every zone must have criterion=johansen")
+    if not 0 <= minimum < math.inf:
+        raise InputError("the minimum capacity must not be negative")
+    plans = _all_live(plan, settings)
+    for each in plans.values():
+        require_stable(each)
+    size = max(each.live_size for each in plans.values()) / 20  # brings the moments to about 1
+    space = Moments(SlabMesh(plan.strengthened(1 / size), first_mesh(plan, max(100 // len(plans), 40), 24)), 2)
+    load_sets = [[replace(load, q=load.q / size) for load in each.loads] for each in plans.values()]
+    least = minimum / plan.frame.moment
+    capacities = size * least_capacities(space, load_sets, least / size, clock.share(0.5).at_least(30))
+    floor = max(least, 1e-3 * capacities.max())
+    capacities = np.maximum(capacities, floor)
+    # That mesh is coarse, so an analysis sets the final level. A second one checks the design as it is printed.
+    for share in (0.5, 1.0):
+        answer = _least_factor({n: _with_capacities(p, capacities) for n, p in plans.items()}, settings, clock.share(share))
+        if share < 1 or answer.upper > 1:
+            capacities = np.maximum(capacities * answer.upper / (1 - settings.gap), floor)
+    return replace(answer, details={**answer.details, "capacities": _capacities(_with_capacities(plan, capacities)), "least_steel": True})

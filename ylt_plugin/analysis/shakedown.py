@@ -1,0 +1,186 @@
+"""Shakedown under load cases that vary independently."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..bounds.bracket import FIRST_ROUND, Step
+from ..bounds.shakedown import Elastic, Shaken
+from ..elements.deflection import Mechanism
+from ..elements.elastic import poisson
+from ..elements.moments import Moments
+from ..errors import AnalysisError, InputError
+from ..meshing.generate import NO_POINTS, first_mesh
+from ..meshing.mesh import Mesh
+from ..meshing.refine import largest_share, refine
+from ..meshing.slab_mesh import SlabMesh
+from ..model.geometry import TOUCH, Array
+from ..model.plan import Plan
+from ..model.resolve import moves_under_load, require_stable
+from ..model.slab import Load
+from ..solvers.clock import Clock
+from .answer import Answer, Evidence
+from .collapse import NO_STRENGTH, collapse, require_dead_load_carried
+from .settings import Settings
+
+MOST_CASES = 12
+MOST_TRIANGLES = 2500
+ESTIMATE = "shakedown factors rest on finite-element elastic moments, so they are estimates, not strict bounds"
+
+
+@dataclass(frozen=True)
+class Cases:
+    """The live loads that vary together."""
+
+    plan: Plan
+    groups: tuple[list[Load], ...]
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Cases":
+        groups: dict[str | int, list[Load]] = {}
+        for number, load in enumerate(plan.loads):
+            if not load.dead:
+                groups.setdefault(load.case or number, []).append(load)
+        if len(groups) > MOST_CASES:
+            raise InputError(f"{len(groups)} load cases vary, and the limit is {MOST_CASES}; give some loads the same case=")
+        return cls(plan, tuple(groups.values()))
+
+    def elastic(self, mesh: Mesh) -> Elastic:
+        slab_mesh = SlabMesh(self.plan, mesh)
+        lowest = [replace(load, q=load.low) for group in self.groups for load in group]
+        ranges = [[replace(load, q=load.q - load.low) for load in group] for group in self.groups]
+        return Elastic.under(Moments(slab_mesh, 2), [slab_mesh.loading(loads) for loads in (lowest, *ranges)])
+
+    def at(self, vertex: tuple[bool, ...]) -> Plan:
+        live = [replace(load, q=load.q if high else load.low, low=0) for high, group in zip(vertex, self.groups) for load in group]
+        return self.plan.with_loads([*(load for load in self.plan.loads if load.dead), *(load for load in live if load.q)])
+
+    def worst_for(self, mechanism: Mechanism) -> tuple[bool, ...]:
+        """The vertex that does the most work on a mechanism."""
+        space = mechanism.space
+        ranges = [space.slab_mesh.loading([replace(load, q=load.q - load.low) for load in group]) for group in self.groups]
+        return tuple(bool(space.work(loading) @ mechanism.values > 0) for loading in ranges)
+
+
+def _singular_points(cases: Cases, mesh: Mesh) -> Array:
+    """Corners, columns and point loads at which the elastic moments keep growing as the mesh is refined."""
+    corners, peaks = cases.plan.outline_graph[0], []
+    for _ in range(2):
+        distance, corner = KDTree(corners).query(mesh.corners)
+        size = np.abs(cases.elastic(mesh).values).sum(axis=(1, 2)).reshape(len(mesh.triangles), -1).max(axis=1)
+        peaks.append(np.zeros(len(corners)))
+        np.maximum.at(peaks[-1], corner[distance < TOUCH], size[np.nonzero(distance < TOUCH)[0]])
+        for _ in range(3 * (len(peaks) == 1)):
+            mesh = refine(mesh, (KDTree(corners).query(mesh.corners)[0] < TOUCH).any(axis=1), NO_POINTS)
+    return corners[(peaks[1] > 1.25 * peaks[0]) & (peaks[1] > 0.5 * size.max())]
+
+
+@dataclass(frozen=True)
+class Round:
+    elastic: Elastic
+    melan: Shaken
+    koiter: float
+    mechanism: Mechanism
+
+    @property
+    def upper(self) -> float:
+        return min(self.koiter, float(self.elastic.alternating.min()))
+
+
+def _rounds(cases: Cases, mesh: Mesh, singular: Array, gap: float, clock: Clock, warnings: list[str]) -> list[Round]:
+    rounds: list[Round] = []
+    while len(mesh.triangles) <= MOST_TRIANGLES or not rounds:
+        elastic, timer = cases.elastic(mesh), clock if rounds else clock.at_least(4 * FIRST_ROUND)
+        try:
+            with ThreadPoolExecutor(1) as pool:
+                koiter = pool.submit(elastic.koiter, 4, timer)
+                rounds.append(last := Round(elastic, elastic.melan(timer), *koiter.result()))
+        except AnalysisError as error:
+            if not rounds:
+                raise
+            warnings += [] if clock.out else [str(error)]
+            break
+        clock.say(f"shakedown between {last.melan.factor:.5g} and {last.upper:.5g}")
+        if last.upper * cases.plan.live_size < 1e-5:
+            raise InputError(NO_STRENGTH)
+        if (len(rounds) > 1 and last.melan.factor >= (1 - gap) * last.upper) or clock.out or len(rounds) > 9:
+            break
+        weights = last.melan.flow.reshape(len(mesh.triangles), -1).sum(axis=1)
+        marked = largest_share(weights, 0.5)
+        if last.koiter < 1.03 * last.upper:
+            marked |= largest_share(last.mechanism.dissipation, 0.5)
+        if len(singular):
+            # Refining there would only lower the factor without end.
+            beside = (KDTree(singular).query(mesh.corners)[0] < TOUCH).any(axis=1)
+            if weights[beside].sum() > 0.8 * weights.sum():
+                break
+            marked &= ~beside
+        mesh = refine(mesh, marked, NO_POINTS)
+    return rounds
+
+
+def _limit_load(cases: Cases, mechanism: Mechanism, settings: Settings, clock: Clock) -> tuple[Answer, bool]:
+    """The least collapse load over the vertices tried, and whether those were all."""
+    count = len(cases.groups)
+    vertices = list(product((True, False), repeat=count)) if count <= 2 else [cases.worst_for(mechanism), (True,) * count]
+    plans = [plan for vertex in dict.fromkeys(vertices) if moves_under_load(plan := cases.at(vertex))]
+    quiet = replace(clock, say=lambda _: None)
+    answers = [collapse(plan, replace(settings, method="bounds"), quiet.share(1 / (len(plans) - i))) for i, plan in enumerate(plans)]
+    least = min(answers, key=lambda answer: answer.lower or 0)
+    return replace(least, upper=min(answer.upper for answer in answers)), count <= 2
+
+
+def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
+    require_stable(plan)
+    if any(support.liftoff for support in plan.supports):
+        raise InputError("shakedown needs a linear elastic slab, and supports that lift off are not linear; remove liftoff")
+    cases = Cases.of(plan)
+    warnings = [*plan.warnings, ESTIMATE, *require_dead_load_carried(plan, clock)]
+    mesh = first_mesh(plan, max(30, 12 * len(cases.groups)), 12)
+    singular = _singular_points(cases, mesh)
+    rounds = _rounds(cases, mesh, singular, settings.gap, clock.share(0.7), warnings)
+    last = rounds[-1]
+    clock.say("finding the limit load")
+    limit, all_vertices = _limit_load(cases, last.mechanism, settings, clock)
+    upper = min(last.upper, limit.upper)
+    lower, alternating = min(last.melan.factor, upper), float(last.elastic.alternating.min())
+    mode = "plastic collapse" if upper >= (1 - settings.gap) * limit.upper else "incremental collapse"
+    mode = "alternating plasticity" if alternating <= (1 + settings.gap) * upper else mode
+    if len(singular):
+        places = ", ".join(plan.frame.place(point) for point in shapely.points(singular[:6])) + " and more" * (len(singular) > 6)
+        warnings.append(
+            f"the elastic moments are unbounded (singular) at {places}, so the elastic limit and the shakedown factor "
+            "depend on the mesh and fall as it is refined. Round re-entrant corners, spread point loads over patches, "
+            "and give columns round footprints"
+        )
+    if not all_vertices:
+        warnings.append("the limit load is the least of the full load and the worst arrangement for the shakedown mechanism")
+    defaults = [f"'{z.name}': nu={poisson(z):g}" for z in plan.zones if z.nu is None]
+    defaults += [f"'{q.name}' varies between 0 and its q" for q in plan.loads if not q.dead and not q.low]
+    defaults += ["each load without case= varies on its own"] * (sum(not q.dead and not q.case for q in plan.loads) > 1)
+    details = {
+        "elastic_limit": min(last.elastic.limit(), upper),
+        "limit_load": {"lower": limit.lower, "upper": limit.upper},
+        "mode": mode,
+        "alternating_plasticity": alternating if alternating < 1e6 * upper else None,
+        "load_cases": len(cases.groups),
+        "singular_points": plan.frame.outward(singular).round(9).tolist(),
+    }
+    residual = last.elastic.space.field(last.melan.steady - last.elastic.unknowns[:, -1])
+    return Answer(
+        lower=lower,
+        upper=upper,
+        converged=lower >= (1 - settings.gap) * upper and not len(singular),
+        method="shakedown",
+        _evidence=Evidence(plan, mechanism=last.mechanism.normalised(), residual_moments=residual),
+        kind="shakedown",
+        estimate=True,
+        history=tuple(Step(len(r.elastic.space.slab_mesh.zone), r.melan.factor, r.upper) for r in rounds),
+        details=details,
+        defaults=(*plan.defaults, *defaults),
+        warnings=tuple(warnings),
+    )

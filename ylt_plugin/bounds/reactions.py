@@ -1,0 +1,47 @@
+"""The support reactions of a safe moment field."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ..meshing.slab_mesh import FREE
+from ..model.geometry import parts
+from .lower import SafeField
+
+
+@dataclass(frozen=True)
+class Reaction:
+    """The upward force of one column or one run of a line support, and a point on it."""
+
+    name: str
+    position: tuple[float, float]
+    force: float
+
+
+def reactions(safe: SafeField) -> tuple[Reaction, ...]:
+    """One set of reactions in equilibrium with the safe load. Away from the mechanism it is not the only one."""
+    space, slab_mesh = safe.space, safe.space.slab_mesh
+    plan, mesh = slab_mesh.plan, slab_mesh.mesh
+    forces = safe.load - space.statics.equilibrium @ safe.unknowns
+    at_nodes = forces[: mesh.node_count]
+    along_edges = forces[mesh.node_count :][: len(mesh.segments) * space.degree].reshape(-1, space.degree).sum(axis=1)
+    # A corner force goes to the column there, or else in equal parts to the supported edges that meet.
+    holds = slab_mesh.edge_restraint != FREE
+    meeting = np.bincount(mesh.edge_nodes[holds].ravel(), minlength=mesh.node_count)
+    along_edges += np.where(slab_mesh.column < 0, at_nodes / np.maximum(meeting, 1), 0)[mesh.edge_nodes].sum(axis=1)
+    places = shapely.points(np.vstack([mesh.points, mesh.segments.mean(axis=1)]))
+    owner, amounts = np.append(slab_mesh.column, slab_mesh.edge_support), np.append(at_nodes, along_edges)
+    found = []
+    for number, support in enumerate(plan.supports):
+        pieces = parts(support.geometry, support.dimension) if support.holds else []
+        mine = owner == number
+        sums = np.bincount(shapely.STRtree(pieces).nearest(places[mine]), amounts[mine], len(pieces)) if pieces else []
+        for piece, force in zip(pieces, sums):
+            for load in plan.loads if support.dimension == 2 else ():
+                direct = shapely.GeometryCollection(parts(load.geometry.intersection(piece).difference(plan.region), load.dimension))
+                force += 0 if direct.is_empty else replace(load, geometry=direct).total * (1 if load.dead else safe.load_factor)
+            middle = piece.interpolate(0.5, normalized=True) if support.dimension == 1 else piece.centroid
+            x, y = np.round(plan.frame.outward(shapely.get_coordinates(middle)[0]), 9).tolist()
+            found.append(Reaction(support.name, (x + 0.0, y + 0.0), float(force * plan.frame.moment)))
+    return tuple(found)
