@@ -1,0 +1,45 @@
+"""Collapse loads and yield lines of slabs and plates. The names in `__all__` are the public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis.settings import Combination
+    from .api import design, read, shakedown, solve, verify
+    from .errors import AnalysisError, InputError
+    from .frontends.sweep import sweep
+    from .model.criteria import Johansen, Mises
+    from .model.slab import Load, Slab, Support, Zone
+    from .output.result import Result
+
+__all__ = [
+    "AnalysisError",
+    "Combination",
+    "InputError",
+    "Johansen",
+    "Load",
+    "Mises",
+    "Result",
+    "Slab",
+    "Support",
+    "Zone",
+    "design",
+    "read",
+    "shakedown",
+    "solve",
+    "sweep",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the numerical libraries on first use, so that `ylt --help` and gmsh's handshake need not wait for them."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    homes = ("errors", "analysis.settings", "model.criteria", "model.slab", "api", "frontends.sweep")
+    modules = (import_module(f"{__name__}.{home}") for home in homes)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

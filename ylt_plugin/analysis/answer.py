@@ -17,11 +17,13 @@ from ..yield_lines.predict import Prediction
 
 @dataclass(frozen=True)
 class Evidence:
-    """The fields behind the numbers, in the plan's units."""
+    """The fields behind the numbers, in the plan's units. `mechanism` gives the upper bound; `flow` is the best one
+    that bends as well as hinges, which shows where the slab dissipates."""
 
     plan: Plan
     safe: SafeField | None = None
     mechanism: Mechanism | None = None
+    flow: Mechanism | None = None
     residual_moments: Field | None = None
 
 

@@ -50,7 +50,9 @@ def require_dead_load_carried(plan: Plan, clock: Clock) -> list[str]:
             f"the slab fails under its dead load alone: it carries at most {alone.upper:.1%} of it. "
             "Raise the capacities, add supports, or check the units"
         )
-    return [] if alone.lower >= 1 else ["the dead load alone is close to the collapse load, and was not shown to be safe"]
+    return (
+        [] if alone.lower >= 1 else ["the dead load alone is close to the collapse load, and was not shown to be safe"]
+    )
 
 
 def _patterns(search: PatternSearch, guide: Mechanism | None, settings: Settings, clock: Clock) -> None:
@@ -101,18 +103,22 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     elif method == "mesh":
         search.on_mesh(settings.optimiser or "none", clock)
     elif method == "layout" or lines_only:
-        guide = None if lines_only else Bracket(search.folded.part, settings.gap).scout(replace(clock, say=lambda _: None))
+        guide = (
+            None if lines_only else Bracket(search.folded.part, settings.gap).scout(replace(clock, say=lambda _: None))
+        )
         search.sketch(guide, clock.at_least(FIRST_ROUND))
         _patterns(search, guide, settings, clock)
     else:
         bracket = _bracket(search, settings, clock)
 
     mechanisms = [candidate.mechanism for candidate in search.candidates]
-    if bracket and bracket.mechanism:
-        mechanisms.append(_on_whole(bracket.mechanism, search.folded))
+    flow = _on_whole(bracket.flow, search.folded) if bracket and bracket.flow else None
+    mechanisms += [flow] if flow else []
     failures = list(dict.fromkeys([*search.warnings, *(bracket.failures if bracket else ())]))
     if not mechanisms or not np.isfinite((mechanism := min(mechanisms, key=lambda m: m.load_factor)).load_factor):
-        raise AnalysisError("; ".join(failures) or "the time ran out, or the run was stopped, before any bound was found")
+        raise AnalysisError(
+            "; ".join(failures) or "the time ran out, or the run was stopped, before any bound was found"
+        )
     upper = mechanism.load_factor
     if upper * plan.live_size < 1e-5:
         if plan.has_dead_load:
@@ -123,7 +129,7 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         upper=upper,
         converged=not clock.out,
         method=method,
-        _evidence=Evidence(plan, mechanism=mechanism),
+        _evidence=Evidence(plan, mechanism=mechanism.normalised(), flow=flow and flow.normalised()),
         estimate=bool(caveats),
         pattern=None if method == "bounds" else search.pattern(settings.simplify),
         predictions=search.predictions,
@@ -151,7 +157,11 @@ def _with_lower_bound(answer: Answer, bracket: Bracket, folded: Folded, gap: flo
     warnings = answer.warnings
     if bracket.closed and not converged:
         warnings += ("the gap that is left comes from the sampled criterion and its ellipsoids, not from the mesh",)
-    checks = {"equilibrium_residual": safe.equilibrium_residual, "yield_residual": safe.yield_residual, "scale": safe.scale}
+    checks = {
+        "equilibrium_residual": safe.equilibrium_residual,
+        "yield_residual": safe.yield_residual,
+        "scale": safe.scale,
+    }
     return replace(
         answer,
         lower=lower,

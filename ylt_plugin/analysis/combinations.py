@@ -31,7 +31,12 @@ def combined(plan: Plan, combination: Combination, needs_live: bool = True) -> P
         if not math.isfinite(factors.get(case, math.nan)):
             raise InputError(f"{title} gives the case '{case}' no finite factor")
     loads = [
-        replace(load, q=load.q * factor, low=load.low * factor, dead=load.dead if multiply is None else case_of(load) not in multiply)
+        replace(
+            load,
+            q=load.q * factor,
+            low=load.low * factor,
+            dead=load.dead if multiply is None else case_of(load) not in multiply,
+        )
         for load in plan.loads
         if (factor := factors.get(case_of(load), 0))
     ]
@@ -46,7 +51,11 @@ def plans_of(plan: Plan, settings: Settings, needs_live: bool = True) -> dict[st
     if not settings.combinations:
         return {"": plan}
     used = {case.lower() for combination in settings.combinations for case in combination.factors}
-    unused = [f"'{q.name}' (case {case_of(q)}) is in none of the combinations that were run" for q in plan.loads if case_of(q) not in used]
+    unused = [
+        f"'{q.name}' (case {case_of(q)}) is in none of the combinations that were run"
+        for q in plan.loads
+        if case_of(q) not in used
+    ]
     plan = replace(plan, warnings=(*plan.warnings, *unused))
     return {combination.name: combined(plan, combination, needs_live) for combination in settings.combinations}
 

@@ -11,7 +11,7 @@ from ..errors import AnalysisError, InputError
 from ..meshing.generate import first_mesh
 from ..meshing.slab_mesh import SlabMesh
 from ..model.criteria import Johansen
-from ..model.names import spell
+from ..model.names import LONGEST, spell
 from ..model.plan import Plan
 from ..model.resolve import require_stable
 from ..solvers.clock import Clock
@@ -24,7 +24,9 @@ from .settings import Settings
 def _all_live(plan: Plan, settings: Settings) -> dict[str, Plan]:
     """Capacities times f carry the loads if, and only if, the capacities carry all the loads times 1 / f."""
     if plan.source.loads and all(load.dead for load in plan.source.loads):
-        plan = replace(plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if "unit pressure" not in d))
+        plan = replace(
+            plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if "unit pressure" not in d)
+        )
     plans = plans_of(plan, settings, needs_live=False)
     return {name: p.with_loads([replace(load, dead=False) for load in p.loads]) for name, p in plans.items()}
 
@@ -39,7 +41,7 @@ def _capacities(plan: Plan) -> list[dict]:
     for zone in plan.slab.zones:
         keys = zone.strength.keys()
         sized = {key: _rounded_up(float(value)) for key, value in keys.items() if key.startswith("m")}
-        group = spell(zone, **{key: f"{value:g}" for key, value in sized.items()})
+        group = spell(zone, 12, LONGEST, **{key: f"{value:g}" for key, value in sized.items()})
         if isinstance(bars := zone.criterion, Johansen):
             sized = {key: _rounded_up(getattr(bars, key)) for key in ("mx", "my", "mx_top", "my_top")}
         found.append({"zone": zone.name, "area": zone.geometry.area, **sized, "group": group})
@@ -52,7 +54,9 @@ def _least_factor(plans: dict[str, Plan], settings: Settings, clock: Clock) -> A
     answer = governing(lambda plan, timer: collapse(plan, settings, timer), plans, clock)
     if not answer.lower:
         raise AnalysisError("no lower bound was found, so no design is shown to be safe. " + "; ".join(answer.warnings))
-    table = [{**row, "lower": 1 / row["upper"], "upper": 1 / row["lower"]} for row in answer.details.get("combinations", ())]
+    table = [
+        {**row, "lower": 1 / row["upper"], "upper": 1 / row["lower"]} for row in answer.details.get("combinations", ())
+    ]
     details = {**answer.details, **({"combinations": table} if table else {})}
     return replace(answer, kind="design", lower=1 / answer.upper, upper=1 / answer.lower, details=details)
 
@@ -89,8 +93,12 @@ def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) ->
     floor = max(least, 1e-3 * capacities.max())
     capacities = np.maximum(capacities, floor)
     # That mesh is coarse, so an analysis sets the final level. A second one checks the design as it is printed.
-    for share in (0.5, 1.0):
-        answer = _least_factor({n: _with_capacities(p, capacities) for n, p in plans.items()}, settings, clock.share(share))
-        if share < 1 or answer.upper > 1:
-            capacities = np.maximum(capacities * answer.upper / (1 - settings.gap), floor)
-    return replace(answer, details={**answer.details, "capacities": _capacities(_with_capacities(plan, capacities)), "least_steel": True})
+    for count in range(4):
+        answer = _least_factor(
+            {n: _with_capacities(p, capacities) for n, p in plans.items()}, settings, clock.share(0.5)
+        )
+        if count and answer.upper <= 1:
+            found = _capacities(_with_capacities(plan, capacities))
+            return replace(answer, details={**answer.details, "capacities": found, "least_steel": True})
+        capacities = np.maximum(capacities * answer.upper / (1 - settings.gap), floor)
+    raise AnalysisError("the least-steel design could not be shown to be safe; raise the time limit or the gap")

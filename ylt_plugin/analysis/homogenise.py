@@ -56,7 +56,9 @@ def support_function(plan: Plan, curvature: tuple[float, ...], gap: float, clock
         clock.say(f"between {safe.lower * scale:.5g} and {upper * scale:.5g}")
         converged = safe.lower >= (1 - gap) * upper
         if converged or clock.out or len(mesh.triangles) > MOST_TRIANGLES / 2:
-            return CellBounds(safe.lower * scale, upper * scale, tuple((safe.moment * plan.frame.moment).tolist()), converged)
+            return CellBounds(
+                safe.lower * scale, upper * scale, tuple((safe.moment * plan.frame.moment).tolist()), converged
+            )
         mesh = refine(mesh, largest_share(probes[-1].gaps, 0.6), NO_POINTS)
 
 
@@ -64,7 +66,10 @@ def _symmetries(plan: Plan) -> Array:
     """Matrices that take a moment that the cell can carry to another."""
     mirrors = [Mirror(np.zeros(2), angle) for angle in np.arange(4) * np.pi / 4]
     found = [np.eye(3), *(np.round(mirror.on_moments) for mirror in mirrors if is_mirror(plan, mirror))]
-    if all(np.allclose(z.strength.dissipation(sphere(40)), z.strength.dissipation(-sphere(40)), rtol=1e-12) for z in plan.zones):
+    if all(
+        np.allclose(z.strength.dissipation(sphere(40)), z.strength.dissipation(-sphere(40)), rtol=1e-12)
+        for z in plan.zones
+    ):
         found.append(-np.eye(3))
     return np.unique([a @ b @ c + 0.0 for a in found for b in found for c in found], axis=0)
 
@@ -109,7 +114,9 @@ def homogenise(plan: Plan, gap: float, ellipsoids: int, directions: int | None, 
             raise AnalysisError("the run ended before the cell's chief directions were solved")
         if (weakest := min(probes, key=lambda probe: probe.upper)).upper < 1e-3:
             xx, yy, twist = np.round(weakest.curvature, 2) + 0.0
-            raise InputError(f"the cell has no strength against the curvature kxx={xx:g}, kyy={yy:g}, kxy={twist / 2:g}")
+            raise InputError(
+                f"the cell has no strength against the curvature kxx={xx:g}, kyy={yy:g}, kxy={twist / 2:g}"
+            )
         worst = max(1 - probe.lower / probe.upper for probe in probes)
         clock.say(f"mesh of {len(mesh.triangles)} triangles, gap {worst:.2%}")
         finer = refine(mesh, largest_share(sum(p.gaps / p.upper for p in probes), 0.4), NO_POINTS)  # type: ignore[arg-type]
@@ -119,14 +126,18 @@ def homogenise(plan: Plan, gap: float, ellipsoids: int, directions: int | None, 
 
     ring = hinge_curvature(heading(np.radians(np.arange(0, 180, 15 if total < 100 else 7.5))))
     spread = sphere(int(0.5 * total * len(symmetries)))
-    spread = spread[(np.einsum("nc,scd->nsd", spread, symmetries) @ [1, 0.37, 0.11]).max(axis=1) <= spread @ [1, 0.37, 0.11] + 1e-12]
+    spread = spread[
+        (np.einsum("nc,scd->nsd", spread, symmetries) @ [1, 0.37, 0.11]).max(axis=1) <= spread @ [1, 0.37, 0.11] + 1e-12
+    ]
     batch = _one_of_each(np.vstack([chief, ring, -ring, spread]), symmetries)[len(chief) :]
     batch = batch[np.random.default_rng(0).permutation(len(batch))]
     while len(batch) and not clock.out:
         probes += _probe_all(problem, batch, clock, len(probes), total)
         # The rest go to the inner polytope's faces that stand furthest from the outer one.
         samples = _samples(probes, symmetries)
-        faces = _one_of_each(samples.faces[np.argsort(-support_of(samples.outer, samples.faces), kind="stable")], symmetries)
+        faces = _one_of_each(
+            samples.faces[np.argsort(-support_of(samples.outer, samples.faces), kind="stable")], symmetries
+        )
         known = np.array([probe.curvature for probe in probes])
         fresh = faces[spaced(faces, known, 0.02)]
         batch = fresh[: max(min(total - len(probes), total // 8), 0)]

@@ -72,7 +72,9 @@ class PatternSearch:
     def by_layout(self, guide: Mechanism | None, simplify: bool, clock: Clock) -> None:
         """A round that fails costs only its own pattern, and is reported."""
         layout = Layout(self.folded.part, self.folded.copies, guide, self.seeds)
-        rounds = 2 if all(isinstance(z.criterion, Mises) for z in self.folded.part.zones) else 3 + (self.folded.copies == 8)
+        rounds = (
+            2 if all(isinstance(z.criterion, Mises) for z in self.folded.part.zones) else 3 + (self.folded.copies == 8)
+        )
         motions: list[Motion] = []
         try:
             motions.extend(layout.motions(clock, rounds))

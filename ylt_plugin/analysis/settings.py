@@ -31,7 +31,10 @@ class Settings:
     units: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for what, value, known in (("method", self.method, METHODS), ("optimiser", self.optimiser or "none", OPTIMISERS)):
+        for what, value, known in (
+            ("method", self.method, METHODS),
+            ("optimiser", self.optimiser or "none", OPTIMISERS),
+        ):
             if value not in known:
                 raise InputError(f"unknown {what} '{value}'. {suggestion(str(value), known)}")
         if not 0 < self.gap < 1:
@@ -40,7 +43,9 @@ class Settings:
             raise InputError("the time limit must be a positive number of seconds")
         if self.simplify is not None and not 0 <= self.simplify < 1:
             raise InputError("simplify must lie between 0 and 100%; write it like 2% or 0.02")
-        if self.reliability not in (None, "find") and not (isinstance(self.reliability, float) and 0 < self.reliability < 1):
+        if self.reliability not in (None, "find") and not (
+            isinstance(self.reliability, float) and 0 < self.reliability < 1
+        ):
             raise InputError("the reliability must lie between 0 and 1, like 0.9999, or be 'find'")
         for unit in self.units:
             if unit not in ("force", "length"):

@@ -46,7 +46,9 @@ class Cases:
             if not load.dead:
                 groups.setdefault(load.case or number, []).append(load)
         if len(groups) > MOST_CASES:
-            raise InputError(f"{len(groups)} load cases vary, and the limit is {MOST_CASES}; give some loads the same case=")
+            raise InputError(
+                f"{len(groups)} load cases vary, and the limit is {MOST_CASES}; give some loads the same case="
+            )
         return cls(plan, tuple(groups.values()))
 
     def elastic(self, mesh: Mesh) -> Elastic:
@@ -56,13 +58,21 @@ class Cases:
         return Elastic.under(Moments(slab_mesh, 2), [slab_mesh.loading(loads) for loads in (lowest, *ranges)])
 
     def at(self, vertex: tuple[bool, ...]) -> Plan:
-        live = [replace(load, q=load.q if high else load.low, low=0) for high, group in zip(vertex, self.groups) for load in group]
-        return self.plan.with_loads([*(load for load in self.plan.loads if load.dead), *(load for load in live if load.q)])
+        live = [
+            replace(load, q=load.q if high else load.low, low=0)
+            for high, group in zip(vertex, self.groups)
+            for load in group
+        ]
+        return self.plan.with_loads(
+            [*(load for load in self.plan.loads if load.dead), *(load for load in live if load.q)]
+        )
 
     def worst_for(self, mechanism: Mechanism) -> tuple[bool, ...]:
         """The vertex that does the most work on a mechanism."""
         space = mechanism.space
-        ranges = [space.slab_mesh.loading([replace(load, q=load.q - load.low) for load in group]) for group in self.groups]
+        ranges = [
+            space.slab_mesh.loading([replace(load, q=load.q - load.low) for load in group]) for group in self.groups
+        ]
         return tuple(bool(space.work(loading) @ mechanism.values > 0) for loading in ranges)
 
 
@@ -126,10 +136,15 @@ def _rounds(cases: Cases, mesh: Mesh, singular: Array, gap: float, clock: Clock,
 def _limit_load(cases: Cases, mechanism: Mechanism, settings: Settings, clock: Clock) -> tuple[Answer, bool]:
     """The least collapse load over the vertices tried, and whether those were all."""
     count = len(cases.groups)
-    vertices = list(product((True, False), repeat=count)) if count <= 2 else [cases.worst_for(mechanism), (True,) * count]
+    vertices = (
+        list(product((True, False), repeat=count)) if count <= 2 else [cases.worst_for(mechanism), (True,) * count]
+    )
     plans = [plan for vertex in dict.fromkeys(vertices) if moves_under_load(plan := cases.at(vertex))]
     quiet = replace(clock, say=lambda _: None)
-    answers = [collapse(plan, replace(settings, method="bounds"), quiet.share(1 / (len(plans) - i))) for i, plan in enumerate(plans)]
+    answers = [
+        collapse(plan, replace(settings, method="bounds"), quiet.share(1 / (len(plans) - i)))
+        for i, plan in enumerate(plans)
+    ]
     least = min(answers, key=lambda answer: answer.lower or 0)
     return replace(least, upper=min(answer.upper for answer in answers)), count <= 2
 
@@ -137,7 +152,9 @@ def _limit_load(cases: Cases, mechanism: Mechanism, settings: Settings, clock: C
 def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     require_stable(plan)
     if any(support.liftoff for support in plan.supports):
-        raise InputError("shakedown needs a linear elastic slab, and supports that lift off are not linear; remove liftoff")
+        raise InputError(
+            "shakedown needs a linear elastic slab, and supports that lift off are not linear; remove liftoff"
+        )
     cases = Cases.of(plan)
     warnings = [*plan.warnings, ESTIMATE, *require_dead_load_carried(plan, clock)]
     mesh = first_mesh(plan, max(30, 12 * len(cases.groups)), 12)
@@ -151,14 +168,18 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     mode = "plastic collapse" if upper >= (1 - settings.gap) * limit.upper else "incremental collapse"
     mode = "alternating plasticity" if alternating <= (1 + settings.gap) * upper else mode
     if len(singular):
-        places = ", ".join(plan.frame.place(point) for point in shapely.points(singular[:6])) + " and more" * (len(singular) > 6)
+        places = ", ".join(plan.frame.place(point) for point in shapely.points(singular[:6])) + " and more" * (
+            len(singular) > 6
+        )
         warnings.append(
             f"the elastic moments are unbounded (singular) at {places}, so the elastic limit and the shakedown factor "
             "depend on the mesh and fall as it is refined. Round re-entrant corners, spread point loads over patches, "
             "and give columns round footprints"
         )
     if not all_vertices:
-        warnings.append("the limit load is the least of the full load and the worst arrangement for the shakedown mechanism")
+        warnings.append(
+            "the limit load is the least of the full load and the worst arrangement for the shakedown mechanism"
+        )
     defaults = [f"'{z.name}': nu={poisson(z):g}" for z in plan.zones if z.nu is None]
     defaults += [f"'{q.name}' varies between 0 and its q" for q in plan.loads if not q.dead and not q.low]
     defaults += ["each load without case= varies on its own"] * (sum(not q.dead and not q.case for q in plan.loads) > 1)
@@ -176,7 +197,7 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         upper=upper,
         converged=lower >= (1 - settings.gap) * upper and not len(singular),
         method="shakedown",
-        _evidence=Evidence(plan, mechanism=last.mechanism.normalised(), residual_moments=residual),
+        _evidence=Evidence(plan, flow=last.mechanism.normalised(), residual_moments=residual),
         kind="shakedown",
         estimate=True,
         history=tuple(Step(len(r.elastic.space.slab_mesh.zone), r.melan.factor, r.upper) for r in rounds),

@@ -49,6 +49,7 @@ class Bracket:
     gap: float
     safe: SafeField | None = None
     mechanism: Mechanism | None = None
+    flow: Mechanism | None = None
     history: list[Step] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 
@@ -91,6 +92,7 @@ class Bracket:
             self.safe = safe
         if mechanism:
             self.offer(mechanism)
+            self.flow = min(self.flow or mechanism, mechanism, key=lambda m: m.load_factor)
         self.history.append(Step(len(mesh.triangles), self.lower, self.upper))
         if self.safe and self.mechanism:
             clock.say(f"between {self.lower:.5g} and {self.upper:.5g}, gap {1 - self.lower / self.upper:.2%}")

@@ -28,7 +28,9 @@ def first_cell_mesh(plan: Plan) -> Mesh:
         for axis in np.eye(2):
             low, high = (near(gross, (side * axis + steps * axis[::-1]) * period, 1e-6) for side in (-0.5, 0.5))
             if (low != high).any() or low.mean() < 0.01:
-                raise InputError("the cell is not a rectangle with sides along x and y; draw one, and cut holes as 'opening'")
+                raise InputError(
+                    "the cell is not a rectangle with sides along x and y; draw one, and cut holes as 'opening'"
+                )
     mesh = periodic_mesh(plan, 12, period)
     neighbours = np.column_stack([np.arange(mesh.edge.size) // 3, mesh.first_side[mesh.edge.ravel()] // 3])
     if components(len(mesh.triangles), neighbours).max():
@@ -69,7 +71,9 @@ class CellProblem:
             motion = maximise(kinematic, curvature @ self.means[1], clock, self.tolerance, attempt)
             unknowns = self.moments.balanced(field.x[: statics.unknowns], no_load)
             unknowns /= max(statics.utilisation(unknowns), 1e-3)
-            mechanism = Mechanism(self.deflections, self.deflections.statics.deflections(motion.multipliers, rows), curvature)
+            mechanism = Mechanism(
+                self.deflections, self.deflections.statics.deflections(motion.multipliers, rows), curvature
+            )
             balanced = np.abs(self.moments.out_of_balance(unknowns, no_load)).sum() <= OUT_OF_BALANCE
             if balanced and (clock.out or attempt == len(SETTINGS) - 1 or (field.solved and motion.solved)):
                 upper = float(mechanism.dissipation.sum()) / self.area

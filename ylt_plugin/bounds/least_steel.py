@@ -20,8 +20,16 @@ def least_capacities(space: Moments, load_sets: list[list[Load]], minimum: float
     first = 4 * len(zones)
     rows = 6 * points[:, None, None] + np.arange(6)[:, None]
     turned = np.array([zone.strength.cones().matrix for zone in zones])[statics.zone]
-    demand = scatter(turned, rows, 3 * points[:, None, None] + np.arange(3), (6 * len(points), 3 * len(points))) @ statics.moments
-    supply = scatter(np.kron(np.eye(2), JOHANSEN_FACE[:, :2]), rows, 4 * statics.zone[:, None, None] + np.arange(4), (6 * len(points), first))
+    demand = (
+        scatter(turned, rows, 3 * points[:, None, None] + np.arange(3), (6 * len(points), 3 * len(points)))
+        @ statics.moments
+    )
+    supply = scatter(
+        np.kron(np.eye(2), JOHANSEN_FACE[:, :2]),
+        rows,
+        4 * statics.zone[:, None, None] + np.arange(4),
+        (6 * len(points), first),
+    )
     program = ConicProgram(first + len(load_sets) * statics.unknowns)
     program.at_most(-sparse.eye_array(first), np.full(first, -minimum))
     for number, loads in enumerate(load_sets):

@@ -61,7 +61,9 @@ class SafeField:
     @property
     def bound(self) -> float:
         """The load factor, less an allowance for passing a capacity of zero, which can buy the excess's square root."""
-        return self.load_factor * (1 - (self.yield_residual**0.5 if self.yield_residual > OVER_YIELD else 2 * OVER_YIELD))
+        return self.load_factor * (
+            1 - (self.yield_residual**0.5 if self.yield_residual > OVER_YIELD else 2 * OVER_YIELD)
+        )
 
     def on_whole(self, folded: Folded) -> "SafeField":
         if not folded.mirrors:

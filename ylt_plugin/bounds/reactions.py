@@ -39,8 +39,14 @@ def reactions(safe: SafeField) -> tuple[Reaction, ...]:
         sums = np.bincount(shapely.STRtree(pieces).nearest(places[mine]), amounts[mine], len(pieces)) if pieces else []
         for piece, force in zip(pieces, sums):
             for load in plan.loads if support.dimension == 2 else ():
-                direct = shapely.GeometryCollection(parts(load.geometry.intersection(piece).difference(plan.region), load.dimension))
-                force += 0 if direct.is_empty else replace(load, geometry=direct).total * (1 if load.dead else safe.load_factor)
+                direct = shapely.GeometryCollection(
+                    parts(load.geometry.intersection(piece).difference(plan.region), load.dimension)
+                )
+                force += (
+                    0
+                    if direct.is_empty
+                    else replace(load, geometry=direct).total * (1 if load.dead else safe.load_factor)
+                )
             middle = piece.interpolate(0.5, normalized=True) if support.dimension == 1 else piece.centroid
             x, y = np.round(plan.frame.outward(shapely.get_coordinates(middle)[0]), 9).tolist()
             found.append(Reaction(support.name, (x + 0.0, y + 0.0), float(force * plan.frame.moment)))

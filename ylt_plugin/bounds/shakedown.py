@@ -90,7 +90,9 @@ def shake(envelope: Envelope, dead: Array, clock: Clock, passes: int) -> Shaken:
         steady = statics.moments[(3 * point[:, None] + np.arange(3)).ravel()]
         cones = statics.add_yield(program, sparse.hstack([steady, varying]), statics.zone[point])
         for extreme, open_end in zip(envelope.hinge_range.T, ([0, np.inf], [-np.inf, 0])):
-            statics.add_limits(program, sparse.hstack([statics.normal_moments, extreme[:, None] / size]), statics.limits + open_end)
+            statics.add_limits(
+                program, sparse.hstack([statics.normal_moments, extreme[:, None] / size]), statics.limits + open_end
+            )
         for attempt in range(len(SETTINGS)):
             solution = maximise(program, gain, clock, TOLERANCE, attempt)
             if solution.solved or solution.infeasible or clock.out:
@@ -123,7 +125,9 @@ class Elastic:
     @cached_property
     def _control(self) -> Array:
         """[triangle, control point, component, column]"""
-        return (self.space.spread @ self.unknowns).reshape(len(self.space.slab_mesh.zone), -1, 3, self.unknowns.shape[1])
+        return (self.space.spread @ self.unknowns).reshape(
+            len(self.space.slab_mesh.zone), -1, 3, self.unknowns.shape[1]
+        )
 
     @cached_property
     def values(self) -> Array:
@@ -176,8 +180,12 @@ class Elastic:
         space = Deflections(slab_mesh, degree)
         inside = bernstein.products(degree - 2, own) * bernstein.count(degree - 2)
         at_points = np.einsum("qp,tpcn->tqcn", inside, self._control[..., :-1])
-        normal = self.unknowns[: len(slab_mesh.hinge_side) * (own + 1), :-1].reshape(len(slab_mesh.hinge_side), own + 1, -1)
+        normal = self.unknowns[: len(slab_mesh.hinge_side) * (own + 1), :-1].reshape(
+            len(slab_mesh.hinge_side), own + 1, -1
+        )
         at_hinges = np.einsum("qp,hpn->hqn", bernstein.line_products(degree - 1, own) * degree, normal)
-        envelope = Envelope(space.statics, at_points.reshape(-1, *at_points.shape[2:]), at_hinges.reshape(-1, at_hinges.shape[2]))
+        envelope = Envelope(
+            space.statics, at_points.reshape(-1, *at_points.shape[2:]), at_hinges.reshape(-1, at_hinges.shape[2])
+        )
         found = shake(envelope, space.work(slab_mesh.dead), clock, 2)
         return found.factor, Mechanism(space, found.deflections)

@@ -64,7 +64,9 @@ def products(first: int, second: int) -> Array:
 def line_products(first: int, second: int) -> Array:
     """The same along a line."""
     total = first + second
-    rows = [[comb(first, i) * comb(second, j) / comb(total, i + j) for j in range(second + 1)] for i in range(first + 1)]
+    rows = [
+        [comb(first, i) * comb(second, j) / comb(total, i + j) for j in range(second + 1)] for i in range(first + 1)
+    ]
     return np.array(rows) / (total + 1)
 
 

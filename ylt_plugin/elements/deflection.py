@@ -87,12 +87,16 @@ class Deflections:
         mesh = self.slab_mesh.mesh
         found = np.pad(loading.point, (0, self.size - len(loading.point)))
         np.add.at(found, self.unknown, (loading.pressure * mesh.areas / self.unknown.shape[1])[:, None])
-        np.add.at(found, self.on_edges, (loading.line * mesh.lengths.ravel()[mesh.first_side] / (self.degree + 1))[:, None])
+        np.add.at(
+            found, self.on_edges, (loading.line * mesh.lengths.ravel()[mesh.first_side] / (self.degree + 1))[:, None]
+        )
         return found
 
     def supported(self, values: Array) -> "Mechanism":
         """The mechanism with these values, but for those that the supports forbid."""
-        return Mechanism(self, np.select([self.restraint == HELD, self.restraint == LIFTS], [0, np.minimum(values, 0)], values))
+        return Mechanism(
+            self, np.select([self.restraint == HELD, self.restraint == LIFTS], [0, np.minimum(values, 0)], values)
+        )
 
     @cached_property
     def statics(self) -> Statics:

@@ -30,6 +30,8 @@ def elastic_moments(space: Moments, loadings: list[Loading]) -> Array:
         energy += sparse.kron(sparse.diags_array(slab_mesh.mesh.areas * (slab_mesh.zone == number)), each)
     energy = statics.moments.T @ energy @ statics.moments
     free = statics.restraint == FREE
-    system = sparse.block_array([[energy / energy.diagonal().mean(), statics.equilibrium[free].T], [statics.equilibrium[free], None]])
+    system = sparse.block_array(
+        [[energy / energy.diagonal().mean(), statics.equilibrium[free].T], [statics.equilibrium[free], None]]
+    )
     loads = np.column_stack([space.forces(loading)[free] for loading in loadings])
     return splu(sparse.csc_array(system)).solve(np.pad(loads, ((statics.unknowns, 0), (0, 0))))[: statics.unknowns]

@@ -59,7 +59,9 @@ class Moments:
         """From the unknowns to (Mx, My, Mxy) at every control point."""
         measured, unknown = self._unknowns
         rows = np.arange(unknown.size).reshape(unknown.shape)
-        return scatter(np.linalg.inv(measured), rows[..., None], unknown[:, :, None], (unknown.size, int(unknown.max()) + 1))
+        return scatter(
+            np.linalg.inv(measured), rows[..., None], unknown[:, :, None], (unknown.size, int(unknown.max()) + 1)
+        )
 
     def unknowns_of(self, moments: Array) -> Array:
         measured, unknown = self._unknowns
@@ -96,7 +98,9 @@ class Moments:
         """A loading as the right-hand side of the equilibrium equations."""
         mesh, inner = self.slab_mesh.mesh, bernstein.count(self.degree - 2)
         edges = loading.line * mesh.lengths.ravel()[mesh.first_side] / self.degree
-        return np.concatenate([loading.point, edges.repeat(self.degree), (loading.pressure * mesh.areas / inner).repeat(inner)])
+        return np.concatenate(
+            [loading.point, edges.repeat(self.degree), (loading.pressure * mesh.areas / inner).repeat(inner)]
+        )
 
     @cached_property
     def statics(self) -> Statics:
@@ -137,7 +141,12 @@ class Moments:
         values = np.pad(multipliers[:nodes], (0, space.size - nodes))
         interior = (bernstein.powers(degree + 1) > 0).all(axis=1)
         for unknown, own, means, weights in (
-            (space.on_edges, slice(1, -1), multipliers[nodes:first_inside], degree * bernstein.line_products(degree - 1, degree + 1)),
+            (
+                space.on_edges,
+                slice(1, -1),
+                multipliers[nodes:first_inside],
+                degree * bernstein.line_products(degree - 1, degree + 1),
+            ),
             (space.unknown, interior, multipliers[first_inside:], inner * bernstein.products(degree - 2, degree + 1)),
         ):
             missing = means.reshape(len(unknown), -1) - values[unknown] @ weights.T
@@ -148,7 +157,11 @@ class Moments:
         """For each triangle, the mechanism's dissipation less the work of these moments on it: never negative."""
         slab_mesh, degree = self.slab_mesh, mechanism.space.degree
         moments = self.field(unknowns).values
-        inside = np.einsum("tpc,pq,tqc->t", moments, bernstein.products(self.degree, degree - 2), mechanism.curvatures, optimize=True)
+        inside = np.einsum(
+            "tpc,pq,tqc->t", moments, bernstein.products(self.degree, degree - 2), mechanism.curvatures, optimize=True
+        )
         normal = unknowns[: len(slab_mesh.hinge_side) * (self.degree + 1)].reshape(-1, self.degree + 1)
         hinges = (normal @ bernstein.line_products(self.degree, degree - 1) * mechanism.rotations).sum(axis=1)
-        return mechanism.dissipation - mechanism.per_triangle(inside * slab_mesh.mesh.areas, hinges * slab_mesh.hinge_lengths)
+        return mechanism.dissipation - mechanism.per_triangle(
+            inside * slab_mesh.mesh.areas, hinges * slab_mesh.hinge_lengths
+        )

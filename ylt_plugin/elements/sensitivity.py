@@ -50,7 +50,11 @@ def sensitivity(mechanism: Mechanism, moves: sparse.csr_array) -> Sensitivity:
 
     count = bernstein.count(degree - 2)
     k = (mechanism.curvatures * (mesh.areas / max(count, 1))[:, None, None])[:, :, None, None]
-    k_d = mechanism.curvatures[..., [[0, 2], [2, 1]]] * [[1, 0.5], [0.5, 1]] * (mesh.areas / max(count, 1))[:, None, None, None]
+    k_d = (
+        mechanism.curvatures[..., [[0, 2], [2, 1]]]
+        * [[1, 0.5], [0.5, 1]]
+        * (mesh.areas / max(count, 1))[:, None, None, None]
+    )
     kx, ky = k_d[:, :, None, :, 0], k_d[:, :, None, :, 1]
     gx, gy = gradients[:, None, :, None, 0], gradients[:, None, :, None, 1]
     change = gradients[:, None, :, :, None] * k - 2 * np.stack([gx * kx, gy * ky, gx * ky + gy * kx], axis=-1)
@@ -61,7 +65,10 @@ def sensitivity(mechanism: Mechanism, moves: sparse.csr_array) -> Sensitivity:
     stretch = np.zeros((3, 3))  # how each corner moves each side's span
     stretch[np.arange(3)[:, None], ENDS] = [-1, 1]
     leaning = np.einsum("tcx,tsx->tsc", gradients, mesh.normals * mesh.lengths[..., None])
-    change = left_of(slopes)[:, :, :, None] * stretch[:, None, :, None] - slopes[:, :, :, None] * leaning[:, :, None, :, None]
+    change = (
+        left_of(slopes)[:, :, :, None] * stretch[:, None, :, None]
+        - slopes[:, :, :, None] * leaning[:, :, None, :, None]
+    )
     rows = mesh.along_sides(slab_mesh.hinge, degree)[..., None, None]
     hinges = scatter(change, rows, columns[:, None, None], (len(space.point_lengths), size))
 
@@ -82,4 +89,6 @@ def sensitivity(mechanism: Mechanism, moves: sparse.csr_array) -> Sensitivity:
         mean = loading.line * mechanism.values[space.on_edges].mean(axis=1)
         return found + along_edges(mesh.first_side, mean[:, None] * unit(mesh.spans.reshape(-1, 2)[mesh.first_side]))
 
-    return Sensitivity(bending @ moves, hinges @ moves, turning @ moves, work(slab_mesh.live) @ moves, work(slab_mesh.dead) @ moves)
+    return Sensitivity(
+        bending @ moves, hinges @ moves, turning @ moves, work(slab_mesh.live) @ moves, work(slab_mesh.dead) @ moves
+    )

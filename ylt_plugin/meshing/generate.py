@@ -65,7 +65,11 @@ def _fan(plan: Plan, hub: Array, spokes: int, reach: float, lines: Array) -> Arr
     offsets = plan.features - hub
     touching = norm(offsets) < 4 * TOUCH
     out = (lines - hub)[:, ::-1][norm(lines - hub) < 4 * TOUCH]
-    given = np.unique(np.round(np.arctan2(out[:, 1], out[:, 0]), 12)) if len(out) else np.arctan2(plan.axes[:1, 1], plan.axes[:1, 0])
+    given = (
+        np.unique(np.round(np.arctan2(out[:, 1], out[:, 0]), 12))
+        if len(out)
+        else np.arctan2(plan.axes[:1, 1], plan.axes[:1, 0])
+    )
     stops = np.append(given, given[0] + 2 * np.pi)
     counts = np.maximum(np.ceil(np.diff(stops) / (2 * np.pi) * spokes - 1e-6), 1).astype(int)
     rays = heading(np.concatenate([np.linspace(a, b, n, endpoint=False) for a, b, n in zip(stops, stops[1:], counts)]))
@@ -75,7 +79,9 @@ def _fan(plan: Plan, hub: Array, spokes: int, reach: float, lines: Array) -> Arr
         turn = cross(rays[:, None], span)
         distance, share = cross(start, span) / turn, cross(start, rays[:, None]) / turn
         halfway = dot(others, others) / (2 * rays @ others.T)
-    hits = np.where((distance > 4 * TOUCH) & (np.abs(share - 0.5) < 0.5 + 1e-9) & ~touching.any(axis=1), distance, np.inf)
+    hits = np.where(
+        (distance > 4 * TOUCH) & (np.abs(share - 0.5) < 0.5 + 1e-9) & ~touching.any(axis=1), distance, np.inf
+    )
     length = np.minimum(np.where(halfway > 0, halfway, np.inf).min(axis=1, initial=reach), reach)
     length = np.where(hits.min(axis=1) < 1.25 * length, hits.min(axis=1), length)
     ends = hub + rays * length[:, None]

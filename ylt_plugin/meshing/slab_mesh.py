@@ -137,5 +137,15 @@ class SlabMesh:
         return moved
 
 
-_SLAB_TOPOLOGY = ("zone", "edge_support", "edge_restraint", "node_restraint", "hinge", "hinge_side", "fixity", "live", "dead")
+_SLAB_TOPOLOGY = (
+    "zone",
+    "edge_support",
+    "edge_restraint",
+    "node_restraint",
+    "hinge",
+    "hinge_side",
+    "fixity",
+    "live",
+    "dead",
+)
 _MESH_TOPOLOGY = ("edge", "first_side", "reversed", "edge_nodes", "on_boundary")

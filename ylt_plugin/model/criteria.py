@@ -126,7 +126,9 @@ class Johansen(Criterion):
         values["my_top"] = my if my_top is None else my_top
         for key, value in values.items():
             if not 0 <= value < math.inf:
-                raise InputError(f"the capacity {key}={value:g} is negative or not finite; give it as a positive number")
+                raise InputError(
+                    f"the capacity {key}={value:g} is negative or not finite; give it as a positive number"
+                )
         if not any(values.values()):
             raise InputError("every capacity is zero; give m a positive value, or name the surface 'opening'")
         if not math.isfinite(angle):

@@ -65,8 +65,15 @@ class Hull:
         to_first = np.linalg.inv(self.shapes[0].T)
         shares = np.concatenate([(self.centres[1:] - self.centres[0])[:, None], self.shapes[1:]], axis=1).reshape(-1, 3)
         matrix = np.zeros((4 + helpers, 3 + helpers))
-        matrix[0, 3::4], matrix[1:4, :3], matrix[1:4, 3:], matrix[4:, 3:] = 1, -to_first, to_first @ shares.T, -np.eye(helpers)
-        return Cones(matrix, np.concatenate([[1], -to_first @ self.centres[0], np.zeros(helpers)]), (4,) * len(self.shapes))
+        matrix[0, 3::4], matrix[1:4, :3], matrix[1:4, 3:], matrix[4:, 3:] = (
+            1,
+            -to_first,
+            to_first @ shares.T,
+            -np.eye(helpers),
+        )
+        return Cones(
+            matrix, np.concatenate([[1], -to_first @ self.centres[0], np.zeros(helpers)]), (4,) * len(self.shapes)
+        )
 
 
 def _tangent_ellipsoid(directions: Array, support: Array, at: int) -> tuple[Array, Array]:

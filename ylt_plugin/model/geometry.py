@@ -119,7 +119,9 @@ def crossings(first: Array, second: Array) -> tuple[Array, Array, Array]:
     a, b = first[i, 1] - first[i, 0], second[j, 1] - second[j, 0]
     turn = cross(a, b)
     offset = second[j, 0] - first[i, 0]
-    ends = np.abs([cross(unit(a), offset), cross(unit(a), offset + b), cross(unit(b), offset), cross(unit(b), offset - a)])
+    ends = np.abs(
+        [cross(unit(a), offset), cross(unit(a), offset + b), cross(unit(b), offset), cross(unit(b), offset - a)]
+    )
     clear = ends.min(axis=0) > TOUCH / 2
     where = first[i[clear], 0] + a[clear] * (cross(offset, b)[clear] / turn[clear])[:, None]
     return i[clear], j[clear], where

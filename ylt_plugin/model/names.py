@@ -1,15 +1,17 @@
 """Physical groups' names: a role, `key=value` pairs and a free label. Read here, and spelled here."""
 
-import math
 import re
 import unicodedata
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
+from .numbers import read_number
 from .slab import Load, Support, Zone
 
 ROLES = {
-    **{role: role for role in ("slab", "supported", "clamped", "free", "symmetry", "column", "opening", "load", "dead")},
+    **{
+        role: role for role in ("slab", "supported", "clamped", "free", "symmetry", "column", "opening", "load", "dead")
+    },
     **dict.fromkeys(("simply supported", "simple", "pinned", "wall"), "supported"),
     **{"fixed": "clamped", "hole": "opening", "ignore": "ignore", "yield lines": "ignore"},
 }
@@ -35,7 +37,9 @@ _ROLE = re.compile(
     "(" + "|".join(r.replace(" ", r"[\s_-]*") for r in sorted(ROLES, key=len, reverse=True)) + r")(?![^\W\d_])", re.I
 )
 _PAIR = re.compile(r"(\bm[xy]?[ -]top|[^\W\d]\w*)\s*=\s*([^\s;=]*?)(?=[,;]?(?:\s|$)|[,;][^\W\d]\w*\s*=|;)", re.I)
-_JOINED = re.compile(r"(?<!\bm)(?<!_m)(?<!mx)(?<!my)_+(?=(?:" + "|".join({k for v in KEYS.values() for k in v}) + ")_*=)", re.I)
+_JOINED = re.compile(
+    r"(?<!\bm)(?<!_m)(?<!mx)(?<!my)_+(?=(?:" + "|".join({k for v in KEYS.values() for k in v}) + ")_*=)", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -46,14 +50,6 @@ class Name:
     numbers: dict[str, float] = field(default_factory=dict)
     words: dict[str, str] = field(default_factory=dict)
     doubts: tuple[str, ...] = ()
-
-
-def read_number(text: str) -> float:
-    """A finite number, with a decimal point or comma."""
-    plain = text.strip().replace("\N{MINUS SIGN}", "-").replace(",", ".")
-    if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", plain) or not math.isfinite(float(plain)):
-        raise InputError(f"'{text}' is not a number; write it like 12.5, without units or thousands separators")
-    return float(plain)
 
 
 def _clean(text: str) -> str:
@@ -105,7 +101,7 @@ def parse(text: str) -> Name:
     return Name(role, numbers, words, tuple(doubts))
 
 
-def spell(thing: Zone | Support | Load, digits: int = 12, **replaced: str) -> str:
+def spell(thing: Zone | Support | Load, digits: int = 12, longest: int = LONGEST, **replaced: str) -> str:
     """A group name that `parse` reads back as this thing."""
     keys: dict[str, float | str | None]
     if isinstance(thing, Zone):
@@ -123,7 +119,7 @@ def spell(thing: Zone | Support | Load, digits: int = 12, **replaced: str) -> st
     label = _clean(thing.name)
     label = _PAIR.sub("", label[match.end() :] if (match := _ROLE.match(label)) else label)
     label = "_".join(re.findall(r"[^\W_]+", label))
-    room = LONGEST - len(" ".join([role, *pairs]).encode()) - 1
+    room = longest - len(" ".join([role, *pairs]).encode()) - 1
     if room < 0 and digits > 6:
-        return spell(thing, digits - 1, **replaced)
+        return spell(thing, digits - 1, longest, **replaced)
     return " ".join(filter(None, [role, label.encode()[: max(room, 0)].decode(errors="ignore"), *pairs]))

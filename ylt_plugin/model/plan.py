@@ -53,7 +53,8 @@ class Plan:
         """The plan in the user's units again."""
         frame = self.frame
         zones = [
-            replace(z, geometry=frame.restore(z.geometry), criterion=z.strength.scaled(frame.moment)) for z in self.zones
+            replace(z, geometry=frame.restore(z.geometry), criterion=z.strength.scaled(frame.moment))
+            for z in self.zones
         ]
         supports = [
             replace(s, geometry=frame.restore(s.geometry), m_top=s.m_top and s.m_top * frame.moment)

@@ -57,7 +57,9 @@ def resolve(slab: Slab) -> Plan:
     placed = welded[zone_count + cuts :]
     for thing, shape in zip(things, welded[:zone_count] + placed):
         if shape.is_empty:
-            raise InputError(f"'{thing.name}' is thinner than {WELD * frame.length:.3g}, too small to place; enlarge it")
+            raise InputError(
+                f"'{thing.name}' is thinner than {WELD * frame.length:.3g}, too small to place; enlarge it"
+            )
 
     footprints = union(g for s, g in zip(slab.supports, placed) if s.dimension == 2)
     gross = union(welded[:zone_count])
@@ -170,7 +172,9 @@ def _clip(lines: Geometry, region: Geometry) -> tuple[Geometry, Geometry]:
 def _require_on(shape: Geometry, bearing: Geometry, name: str, frame: Frame) -> None:
     for point in parts(shape, 0):
         if not near(bearing, shapely.get_coordinates(point)).all():
-            raise InputError(f"'{name}' at {frame.place(point)} lies outside the slab or in an opening; move it onto the slab")
+            raise InputError(
+                f"'{name}' at {frame.place(point)} lies outside the slab or in an opening; move it onto the slab"
+            )
 
 
 def _support(
@@ -180,21 +184,31 @@ def _support(
     _require_on(shape, bearing, name, frame)
     for piece in parts(shape, 2):
         if not along(piece.boundary, segments_of(shapely.snap(region, piece, TOUCH))).any():
-            raise InputError(f"'{name}' at {frame.place(piece)} lies outside the slab or in an opening; move it onto the slab")
+            raise InputError(
+                f"'{name}' at {frame.place(piece)} lies outside the slab or in an opening; move it onto the slab"
+            )
     if support.dimension == 1:
         whole, (shape, off) = shape, _clip(shape, bearing)
         stray = [p for p in parts(whole, 1) if _clip(p, bearing)[0].is_empty] if not off.is_empty else []
         if shape.is_empty or (stray and support.kind != "free"):
-            raise InputError(f"'{name}' at {frame.place((stray or [off])[0])} lies outside the slab; move it onto the slab")
+            raise InputError(
+                f"'{name}' at {frame.place((stray or [off])[0])} lies outside the slab; move it onto the slab"
+            )
         if not off.is_empty and support.kind != "free":
-            warnings.append(f"'{name}' runs off the slab at {frame.place(off)}; only the part under the slab supports it")
+            warnings.append(
+                f"'{name}' runs off the slab at {frame.place(off)}; only the part under the slab supports it"
+            )
         pieces = segments_of(shapely.snap(shape, bearing.boundary, TOUCH))
         inside = pieces[~along(union([region.boundary, bearing.boundary]), pieces)]
         if len(inside) and not support.holds:
             place = frame.place(as_lines(inside)[0])
             if support.kind == "symmetry":
-                raise InputError(f"'{name}' at {place} lies inside the slab; a mirror line must be an edge of the model")
-            warnings.append(f"'{name}' at {place} lies inside the slab and has no effect; draw a joint as a thin opening")
+                raise InputError(
+                    f"'{name}' at {place} lies inside the slab; a mirror line must be an edge of the model"
+                )
+            warnings.append(
+                f"'{name}' at {place} lies inside the slab and has no effect; draw a joint as a thin opening"
+            )
     return replace(support, geometry=tidy(shape), m_top=support.m_top and support.m_top / frame.moment)
 
 
@@ -211,7 +225,9 @@ def _load(load: Load, shape: Geometry, gross: Geometry, bearing: Geometry, frame
             warnings.append(f"'{load.name}' covers an opening at {frame.place(lost)}; no load acts there")
         shape = _solid(shape.intersection(bearing))
     if not off.is_empty:
-        raise InputError(f"'{load.name}' at {frame.place(off)} lies outside the slab or in an opening; keep it on the slab")
+        raise InputError(
+            f"'{load.name}' at {frame.place(off)} lies outside the slab or in an opening; keep it on the slab"
+        )
     size = frame.length**load.dimension / frame.moment
     return replace(load, geometry=tidy(shape), q=load.q * size, low=load.low * size)
 
@@ -265,7 +281,9 @@ def require_stable(plan: Plan) -> None:
                 "turn or drop as a rigid body; add a support off their line, or clamp an edge"
             )
     if not moves_under_load(plan):
-        raise InputError("the live load is zero or stands wholly on supports, so no load factor makes the slab collapse")
+        raise InputError(
+            "the live load is zero or stands wholly on supports, so no load factor makes the slab collapse"
+        )
 
 
 def moves_under_load(plan: Plan) -> bool:

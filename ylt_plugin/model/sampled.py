@@ -34,9 +34,13 @@ class Samples:
             above = self.support / support_of(self.outer, self.curvatures) - 1
             faces = self.faces
         except (QhullError, ValueError):
-            raise InputError("the samples do not surround the origin; sample curvatures of every sign and direction") from None
+            raise InputError(
+                "the samples do not surround the origin; sample curvatures of every sign and direction"
+            ) from None
         if above.max() > CONVEX:
-            raise InputError(f"the criterion is not convex: sample {above.argmax() + 1} lies {above.max():.0%} above its neighbours")
+            raise InputError(
+                f"the criterion is not convex: sample {above.argmax() + 1} lies {above.max():.0%} above its neighbours"
+            )
         if not len(faces) or (support_of(self.inner, self.curvatures) > self.support * (1 + 1e-6)).any():
             raise InputError("the file is damaged: some of its moments lie outside its support function")
         return self

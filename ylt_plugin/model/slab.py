@@ -160,4 +160,3 @@ class Slab:
         if self.mesh is not None:
             object.__setattr__(self, "mesh", np.array(self.mesh, dtype=float).reshape(-1, 3, 2))
             self.mesh.setflags(write=False)
-

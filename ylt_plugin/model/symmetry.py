@@ -7,7 +7,22 @@ import shapely
 from scipy.spatial import KDTree
 
 from .criteria import to_axes
-from .geometry import TOUCH, Array, Geometry, along, as_lines, heading, left_of, near, norm, only, parts, segments_of, tidy, weld
+from .geometry import (
+    TOUCH,
+    Array,
+    Geometry,
+    along,
+    as_lines,
+    heading,
+    left_of,
+    near,
+    norm,
+    only,
+    parts,
+    segments_of,
+    tidy,
+    weld,
+)
 from .plan import Plan
 from .slab import Load, Support
 
@@ -55,10 +70,14 @@ def is_mirror(plan: Plan, mirror: Mirror) -> bool:
         return False
     if any(s.liftoff and along(mirror.line, segments_of(s.geometry)).any() for s in plan.supports):
         return False
-    faces = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features)))))
+    faces = shapely.get_coordinates(
+        shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features))))
+    )
     places.append(faces := faces[near(plan.region, faces)])
     return near(plan.region, mirror.image(faces)).all() and all(
-        np.allclose(_state(plan, xy, d, np.eye(3)), _state(plan, mirror.image(xy), d, mirror.on_moments), rtol=EXACT, atol=EXACT)
+        np.allclose(
+            _state(plan, xy, d, np.eye(3)), _state(plan, mirror.image(xy), d, mirror.on_moments), rtol=EXACT, atol=EXACT
+        )
         for d, xy in enumerate(places)
     )
 
@@ -104,13 +123,21 @@ def half_of(plan: Plan, mirror: Mirror) -> Plan:
     for support in plan.supports:
         beside, on = split(support.geometry)
         kind = "clamped" if support.kind == "supported" else support.kind
-        supports += [replace(support, geometry=g, kind=k) for g, k in ((beside, support.kind), (on, kind)) if not g.is_empty]
+        supports += [
+            replace(support, geometry=g, kind=k) for g, k in ((beside, support.kind), (on, kind)) if not g.is_empty
+        ]
     for load in plan.loads:
-        loads += [replace(load, geometry=g, q=q) for g, q in zip(split(load.geometry), (load.q, load.q / 2)) if not g.is_empty]
+        loads += [
+            replace(load, geometry=g, q=q) for g, q in zip(split(load.geometry), (load.q, load.q / 2)) if not g.is_empty
+        ]
     half = replace(plan, region=region, zones=tuple(zones), supports=tuple(supports), loads=tuple(loads))
     cut = half.features[along(mirror.line, half.features)]
     cut = cut[half.support_along(cut) < 0]
-    return replace(half, supports=(*supports, Support(tidy(shapely.multilinestrings(cut)), "symmetry"))) if len(cut) else half
+    return (
+        replace(half, supports=(*supports, Support(tidy(shapely.multilinestrings(cut)), "symmetry")))
+        if len(cut)
+        else half
+    )
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from .drawing import Block, Drawing, Elements, ReadOptions
 from .files import LARGEST_FILE, read_text, require_few
 
 ROLE_COMMENT = "** ylt group"  # followed by "SET: name", for names that a set's name cannot hold
+EDGE_COMMENT = "** ylt edges"  # followed by "SET: node, node, ...", for a node set that is a curve
 _AUTOMATIC = re.compile(r"(line|surface)\d+|[ne]all|_picked\w*", re.I)
 _TYPES = [  # pattern, corners; the pattern's group is the number of nodes where it has one
     (r"(?:MASS|SPRING1|ROTARYI|DCOUP3D)()", 1),
@@ -116,5 +117,12 @@ def read_inp(path: Path, _: ReadOptions) -> Drawing:
         elif name not in sets["NSET"]:
             sets["NSET"][name] = [np.empty(0, dtype=int)]
     for name, members in sets["NSET"].items():
-        groups.append(elements.node_set(titles[name], index(np.concatenate(members)), bool(_AUTOMATIC.fullmatch(name))))
+        listed = ",".join(re.findall(rf"^{re.escape(EDGE_COMMENT)} {re.escape(name)}: (.*)$", text, re.M))
+        ends = np.array(re.findall(r"\d+", listed), dtype=int)
+        if len(ends) and len(ends) % 2 == 0 and set(ends) == set(np.concatenate(members)):
+            groups += elements.groups(titles[name], None, [(2, index(ends).reshape(-1, 2))])
+        else:
+            groups.append(
+                elements.node_set(titles[name], index(np.concatenate(members)), bool(_AUTOMATIC.fullmatch(name)))
+            )
     return elements.drawing(groups, warnings=tuple(warnings), sources=tuple(sources))

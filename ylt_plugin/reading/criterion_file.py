@@ -34,7 +34,9 @@ def criterion_from(content: Any, name: str, angle: float) -> Tabulated:
     if "curvatures" not in content and "yield_lines" in content:
         lines = content["yield_lines"]
         angles = _numbers(lines, "angles", None)
-        values = np.array([_numbers(lines, key if key in lines else "sagging", len(angles)) for key in ("sagging", "hogging")])
+        values = np.array(
+            [_numbers(lines, key if key in lines else "sagging", len(angles)) for key in ("sagging", "hogging")]
+        )
         if values.min() < 0 or not values.any():
             raise InputError("a yield line's capacity is negative, or all are zero")
         return LineCapacities(content, name, angle, 1.0, angles, values)

@@ -28,7 +28,9 @@ def read_geo(path: Path, options: ReadOptions) -> Drawing:
         if line.startswith("Error"):
             raise InputError(f"gmsh cannot read it: {text}")
         if re.search(r"unknown.*physical", text, re.I):
-            raise InputError(f"a group names something that does not exist ({text}); define groups last, after any cuts")
+            raise InputError(
+                f"a group names something that does not exist ({text}); define groups last, after any cuts"
+            )
         warnings.append(f"gmsh: {text}")
     more = {"sources": tuple(script.copies), "panel": found["panel"]}
     if "elements" in found:
@@ -45,7 +47,9 @@ def read_geo(path: Path, options: ReadOptions) -> Drawing:
     for dimension, tag, title, entities in found["groups"]:
         known = (found["points"], found["curves"], surfaces)[dimension]
         if lost := [e for e in entities if e not in known]:
-            raise InputError(f"group '{title or tag}' names entity {lost[0]}, which no longer exists; define groups last")
+            raise InputError(
+                f"group '{title or tag}' names entity {lost[0]}, which no longer exists; define groups last"
+            )
         if dimension == 2:
             shape = _joined([surfaces[e] for e in entities])
         else:
@@ -75,7 +79,9 @@ def _surface(tag: int, curves: list[Array]) -> Geometry:
     lines = np.split(points[index], np.cumsum([len(c) for c in curves])[:-1])
     rim = shapely.MultiLineString([line for line in lines if np.ptp(line, axis=0).any()])
     nodes = shapely.get_coordinates(shapely.node(rim))
-    strangers = nodes[merge_points(np.vstack([points, nodes]), 1e-7 * np.ptp(xyz, axis=0).max())[1][len(points) :] >= len(points)]
+    strangers = nodes[
+        merge_points(np.vstack([points, nodes]), 1e-7 * np.ptp(xyz, axis=0).max())[1][len(points) :] >= len(points)
+    ]
     if len(strangers):
         x, y = strangers[0]
         raise InputError(f"the outline of surface {tag} crosses itself at ({x:g}, {y:g}); put its corners in order")

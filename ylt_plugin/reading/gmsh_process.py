@@ -22,7 +22,9 @@ def ask_gmsh(job: dict[str, Any], folder: Path, working_folder: Path) -> dict[st
     limit = READING_TIME + Path(job["file"]).stat().st_size / 1e6
     deadline, meshing = time.monotonic() + limit, False
     quiet, environment = subprocess.DEVNULL, os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=working_folder, env=environment) as worker:
+    with subprocess.Popen(
+        command, stdin=quiet, stdout=quiet, stderr=quiet, cwd=working_folder, env=environment
+    ) as worker:
         try:
             while worker.poll() is None and time.monotonic() < deadline:
                 if not meshing and (folder / "found").exists():
@@ -34,10 +36,14 @@ def ask_gmsh(job: dict[str, Any], folder: Path, working_folder: Path) -> dict[st
     if not (folder / "found").exists():
         if ended:
             raise InputError("gmsh stopped while reading the file, which is damaged; open it in gmsh to see why")
-        raise InputError(f"gmsh was still reading the file after {limit:.0f} s; look for an endless loop or a Mesh command")
+        raise InputError(
+            f"gmsh was still reading the file after {limit:.0f} s; look for an endless loop or a Mesh command"
+        )
     found = pickle.loads((folder / "found").read_bytes())
     if "missing" in found:
-        raise AnalysisError(f"gmsh cannot be loaded ({found['missing']}); setup.sh installs the libraries that it needs")
+        raise AnalysisError(
+            f"gmsh cannot be loaded ({found['missing']}); setup.sh installs the libraries that it needs"
+        )
     if (folder / "mesh").exists():
         found["mesh"] = pickle.loads((folder / "mesh").read_bytes())
     return found

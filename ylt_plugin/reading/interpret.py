@@ -63,7 +63,9 @@ def _criterion(name: names.Name, title: str, find: CriterionFinder, defaults: li
     given = [key for key in names.CAPACITIES if key in numbers]
     for key in given:
         if numbers[key] < 0:
-            raise InputError(f"the capacity {key}={numbers[key]:g} is negative; give every capacity as a positive number")
+            raise InputError(
+                f"the capacity {key}={numbers[key]:g} is negative; give every capacity as a positive number"
+            )
     if kind.lower() in ("mises", "vonmises", "von_mises", "von-mises"):
         if set(given) - {"m"}:
             raise InputError(f"a von Mises plate has one capacity, m; remove {given[-1]}")
@@ -71,7 +73,9 @@ def _criterion(name: names.Name, title: str, find: CriterionFinder, defaults: li
         return Mises(numbers.get("m", 1))
     if kind.lower() not in ("johansen", "nielsen"):
         if "." not in kind and not kind.startswith("@"):
-            raise InputError(f"unknown criterion '{kind}'. {suggestion(kind.lower(), ['johansen', 'mises', 'NAME.json'])}")
+            raise InputError(
+                f"unknown criterion '{kind}'. {suggestion(kind.lower(), ['johansen', 'mises', 'NAME.json'])}"
+            )
         if set(given) - {"m"}:
             raise InputError(f"a criterion from a file has its own capacities, which m multiplies; remove {given[-1]}")
         return find(kind, numbers.get("angle", 0)).scaled(numbers.get("m", 1))
@@ -130,7 +134,9 @@ def _with_overrides(named: list[tuple[Group, names.Name, str]], whole: Group, ov
         if not mine:
             named.append((whole, names.Name(role, values), role))
             continue
-        i = max(mine, key=lambda i: (round(named[i][0].geometry.area / whole.geometry.area, 6), len(named[i][1].numbers)))
+        i = max(
+            mine, key=lambda i: (round(named[i][0].geometry.area / whole.geometry.area, 6), len(named[i][1].numbers))
+        )
         group, name, title = named[i]
         kept = {k: v for k, v in name.numbers.items() if k.replace("mx", "m").replace("my", "m") not in values}
         changes = " ".join(f"{key}={value:g}" for key, value in values.items())
@@ -160,7 +166,9 @@ def interpret(
         warnings += [f"'{title}': {doubt}" for doubt in name.doubts]
         if name.role is None:
             hint = names.role_hint(text)
-            warnings.append(f"surface group '{title}' has no known role and is taken as slab. {hint * ('?' in hint)}".strip())
+            warnings.append(
+                f"surface group '{title}' has no known role and is taken as slab. {hint * ('?' in hint)}".strip()
+            )
         if name.role not in (None, "ignore"):
             named.append((group, name, title))
         elif group.dimension == 2 and not group.geometry.is_empty:
@@ -197,4 +205,13 @@ def interpret(
             raise InputError(f"{SHAPES[group.dimension]} group '{title}': {error}") from None
     sources = [str(source.resolve()) for source in (path, *drawing.sources)]
     about = {"sources": sources, "defaults": defaults, "warnings": warnings}
-    return Slab(zones + plain, supports, loads, openings, name=path.name, elevation=drawing.elevation, mesh=drawing.mesh, **about)
+    return Slab(
+        zones + plain,
+        supports,
+        loads,
+        openings,
+        name=path.name,
+        elevation=drawing.elevation,
+        mesh=drawing.mesh,
+        **about,
+    )

@@ -1,5 +1,6 @@
 """gmsh's mesh files. gmsh itself reads the elements, from a copy that holds nothing else."""
 
+import hashlib
 import json
 import re
 import struct
@@ -50,6 +51,12 @@ def read_record(data: bytes) -> dict[str, Any]:
     return record
 
 
+def views_digest(data: bytes) -> str:
+    """A checksum of a result file's views, whatever its line ends."""
+    views = data[data.rfind(b"$EndElements") :].partition(b"$YltResult")[0]
+    return hashlib.sha256(b" ".join(views.split())).hexdigest()
+
+
 def meshed_drawing(found: dict[str, Any], names: dict[tuple[int, int], str], **more: Any) -> Drawing:
     if any(dimension == 3 for dimension, _ in found["elements"]):
         raise InputError("the mesh has solid elements; model the slab as a surface")
@@ -77,7 +84,11 @@ def read_msh(path: Path, _: ReadOptions) -> Drawing:
         (folder / "model.msh").write_bytes(mesh)
         found = ask_gmsh({"file": str(folder / "model.msh"), "script": False}, folder, folder)
     if errors := [line for line in found["log"] if line.startswith("Error")]:
-        raise InputError(f"the mesh is damaged ({errors[0].replace(str(folder / 'model.msh'), path.name)}); save it again")
+        raise InputError(
+            f"the mesh is damaged ({errors[0].replace(str(folder / 'model.msh'), path.name)}); save it again"
+        )
     names = {(int(dimension), abs(int(tag))): text for dimension, tag, text in listed}
-    cut = tuple(f"gmsh cuts names at 128 characters, so '{n}' may have lost keys" for n in names.values() if len(n) == 128)
+    cut = tuple(
+        f"gmsh cuts names at 128 characters, so '{n}' may have lost keys" for n in names.values() if len(n) == 128
+    )
     return meshed_drawing(found, names, record=read_record(data), warnings=cut)

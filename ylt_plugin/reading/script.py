@@ -1,6 +1,7 @@
 """Prepares a .geo for gmsh: a copy with the parameters set, that runs no command and writes no file."""
 
 import re
+import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -37,10 +38,12 @@ class Script:
         copy = self._copy(path.resolve())
         for name in self.options.parameters:
             if name not in self.parameters:
-                raise InputError(f"--set {name}: the model has no such parameter. {suggestion(name, sorted(self.parameters))}")
+                raise InputError(
+                    f"--set {name}: the model has no such parameter. {suggestion(name, sorted(self.parameters))}"
+                )
         # DefineConstant leaves a name alone if it already has a value.
         values = "".join(f"{name} = {float(value)!r}; " for name, value in self.options.parameters.items())
-        copy.write_text(values + copy.read_text(encoding="utf-8"), encoding="utf-8")
+        copy.write_bytes(values.encode() + copy.read_bytes())
         return copy
 
     def restore_names(self, message: str) -> str:
@@ -92,7 +95,12 @@ class Script:
         # gmsh skips an untaken branch without minding quotes, so a string can end the branch and go on as code.
         branching = " ".join(s for s in strings if re.search(r"EndIf|Else|EndFor|Return", s))
         words = r"(?<![A-Za-z_])(?<![A-Za-z_]\d)"
-        self._refuse(path, branching, re.search(r"(EndIf|EndFor|Else(?:If)?\b|Return\b)", branching), "in a string can hide commands")
+        self._refuse(
+            path,
+            branching,
+            re.search(r"(EndIf|EndFor|Else(?:If)?\b|Return\b)", branching),
+            "in a string can hide commands",
+        )
         self._refuse(path, code, re.search(rf"{words}({COMMANDS})\b", code), "can run shell commands or change files")
         self.sized |= bool(re.search(SIZING, code))
         code = _DROPPED.sub(_lines, code)
@@ -121,7 +129,9 @@ class Script:
             first = match[2] not in self.parameters
             self.parameters.add(match[2])
             if first and match[2] in self.options.parameters:
-                return f"{match[1]}{match[2]} = {float(self.options.parameters[match[2]])!r}" + "\n" * match[3].count("\n")
+                return f"{match[1]}{match[2]} = {float(self.options.parameters[match[2]])!r}" + "\n" * match[3].count(
+                    "\n"
+                )
             return match[0]
 
         pieces = re.split(r"(\bDefineConstant\s*\[[^;]*)", code)
@@ -131,6 +141,14 @@ class Script:
             else:
                 pieces[number] = re.sub(r"((?:^|;)\s*)([A-Za-z_]\w*)(\s*=(?!=)[^;]*)(?=;)", assign, piece, flags=re.M)
         return "".join(pieces)
+
+
+def checked_script(path: Path, options: ReadOptions) -> list[Path]:
+    """The files that a script reads. Raises if it would run commands, or lacks a parameter that is set."""
+    with tempfile.TemporaryDirectory() as folder:
+        script = Script(Path(folder), options)
+        script.prepare(path)
+    return list(script.copies)
 
 
 def _lines(match: re.Match[str]) -> str:

@@ -44,7 +44,9 @@ class ConicProgram:
 
     def within(self, matrix: sparse.sparray, limit: Array, sizes: tuple[int, ...]) -> slice:
         """Rows that repeat a run of second-order cones."""
-        return self._add(matrix, limit, [clarabel.SecondOrderConeT(size) for size in sizes] * (len(limit) // sum(sizes)))
+        return self._add(
+            matrix, limit, [clarabel.SecondOrderConeT(size) for size in sizes] * (len(limit) // sum(sizes))
+        )
 
 
 @dataclass(frozen=True)

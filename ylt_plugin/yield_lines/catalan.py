@@ -18,7 +18,12 @@ def catalan(points: int | Fraction) -> int:
 def distinct_patterns(edges: int) -> int:
     """Equation 6: the number of patterns that differ by more than a turn or a reflection."""
     p = Fraction(edges - 2)
-    terms = [(1 / (2 * (p + 2)), p), (Fraction(1, 3), (p - 1) / 3), (Fraction(3, 4), p / 2), (Fraction(1, 2), (p - 1) / 2)]
+    terms = [
+        (1 / (2 * (p + 2)), p),
+        (Fraction(1, 3), (p - 1) / 3),
+        (Fraction(3, 4), p / 2),
+        (Fraction(1, 2), (p - 1) / 2),
+    ]
     return int(sum(weight * catalan(points) for weight, points in terms))
 
 

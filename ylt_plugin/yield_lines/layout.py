@@ -95,7 +95,9 @@ class Layout:
     def _count(self, motion: Motion) -> float:
         """At most how many lines the whole slab has. A line along a mirror is shared by two copies."""
         skeleton = motion.network.skeleton
-        turning = skeleton.hinged & (np.abs(motion.rotations[: len(skeleton.ends)]) > 1e-8 * np.abs(motion.rotations).max())
+        turning = skeleton.hinged & (
+            np.abs(motion.rotations[: len(skeleton.ends)]) > 1e-8 * np.abs(motion.rotations).max()
+        )
         shared = (skeleton.restraint[skeleton.ends] == FREE).any(axis=1) & (self.copies > 1)
         return self.copies * (len(motion.segments) + turning.sum() - (turning & shared).sum() / 2)
 
@@ -110,7 +112,9 @@ class Layout:
         """Patterns with fewer and fewer lines: from this one, and afresh with a cost on every joint."""
         for price in (1e-4, 3e-4, 1e-3, 3e-3, 1e-2):
             motion = rationalise(motion, self.spacing, 8, price, clock)
-            fresh = rationalise(best_motion(self.site, self.coarse, self.seeds, clock, 20 * price), self.spacing, 8, price, clock)
+            fresh = rationalise(
+                best_motion(self.site, self.coarse, self.seeds, clock, 20 * price), self.spacing, 8, price, clock
+            )
             yield from (rationalise(found, self.spacing, 8, self.price, clock) for found in (motion, fresh))
 
     def _first(self, count: int, clock: Clock) -> Motion:

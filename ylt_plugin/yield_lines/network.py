@@ -16,7 +16,21 @@ from ..elements.bernstein import scatter
 from ..elements.deflection import Deflections, Mechanism
 from ..meshing.generate import mesh_with
 from ..meshing.slab_mesh import FREE, HELD, LIFTS, SlabMesh
-from ..model.geometry import TOUCH, Array, as_lines, dot, heading, left_of, near, norm, parts, segments_of, split_at_points, union, unit
+from ..model.geometry import (
+    TOUCH,
+    Array,
+    as_lines,
+    dot,
+    heading,
+    left_of,
+    near,
+    norm,
+    parts,
+    segments_of,
+    split_at_points,
+    union,
+    unit,
+)
 from ..model.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.linear import LinearProgram, minimise
@@ -106,7 +120,9 @@ class Skeleton:
         twins = np.flatnonzero(is_wall & (clamps > 0))
         order = np.append(np.arange(len(ends)), twins)
         hinged = is_wall | (clamps + mirrors > 0)
-        return cls(ends[order], len(rim), twins, hinged[order], fixity[order], restraint, np.isin(np.arange(len(nodes)), rim))
+        return cls(
+            ends[order], len(rim), twins, hinged[order], fixity[order], restraint, np.isin(np.arange(len(nodes)), rim)
+        )
 
     @cached_property
     def probes(self) -> Array:
@@ -133,7 +149,9 @@ class Network:
     def on_mesh(cls, slab_mesh: SlabMesh) -> "Network":
         """The mesh form proper: the lines are the edges of a triangle mesh."""
         mesh = slab_mesh.mesh
-        return cls.on(Site(slab_mesh.plan), mesh.points, mesh.edge_nodes[~mesh.on_boundary & (slab_mesh.edge_support < 0)])
+        return cls.on(
+            Site(slab_mesh.plan), mesh.points, mesh.edge_nodes[~mesh.on_boundary & (slab_mesh.edge_support < 0)]
+        )
 
     @cached_property
     def ends(self) -> Array:
@@ -148,7 +166,9 @@ class Network:
     def _spots(self) -> tuple[Array, Array]:
         """Where the deflection is held, and where the slope is."""
         held = np.vstack([self.nodes[self.skeleton.probes], self.site.in_openings])
-        return held @ self.site.loads.turn, self.nodes[self.ends[self.skeleton.twins]].mean(axis=1) @ self.site.loads.turn
+        return held @ self.site.loads.turn, self.nodes[self.ends[self.skeleton.twins]].mean(
+            axis=1
+        ) @ self.site.loads.turn
 
     @property
     def row_count(self) -> int:
@@ -278,7 +298,9 @@ class Motion:
     def _deflections(self, xy: Array) -> Array:
         network, turn = self.network, self.network.site.loads.turn
         number, point, influence = Strips(network.nodes[network.ends] @ turn).at_points(xy @ turn)
-        found = np.bincount(point, (influence * np.append(self.values, 0)[network.columns[:, number]]).sum(axis=0), len(xy))
+        found = np.bincount(
+            point, (influence * np.append(self.values, 0)[network.columns[:, number]]).sum(axis=0), len(xy)
+        )
         rim, edges = near(network.site.plan.region.boundary, xy), network.ends[: network.skeleton.rim_count]
         ends = edges[shapely.STRtree(as_lines(network.nodes[edges])).nearest(shapely.points(xy[rim]))]
         start, span = network.nodes[ends[:, 0]], network.nodes[ends[:, 1]] - network.nodes[ends[:, 0]]

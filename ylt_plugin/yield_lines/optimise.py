@@ -74,7 +74,9 @@ def sequential(search: Search, least_step: float) -> None:
             return
         gained = before.load_factor - search.load(search.place + step)
         radius = np.minimum(radius * np.where(step * last < 0, 0.5, 1.3), FIRST_STEP)
-        radius, last = (radius, step) if gained > 0.3 * promised else (np.minimum(radius, np.abs(step).max()) * 0.4, 0 * step)
+        radius, last = (
+            (radius, step) if gained > 0.3 * promised else (np.minimum(radius, np.abs(step).max()) * 0.4, 0 * step)
+        )
 
 
 def _explore(search: Search, place: Array, load: float, directions: Array) -> tuple[Array, float]:

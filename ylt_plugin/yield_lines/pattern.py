@@ -95,7 +95,11 @@ def lines_of(mechanism: Mechanism) -> tuple[Array, Array, Array]:
     last = np.append(first[1:], len(order))[: len(first)] - 1
     segments = np.stack([pieces[order[first], 0], pieces[order[last], 1]], axis=1)
     turned = np.bincount(run, rotation * norm(span))
-    return segments, turned / norm(segments[:, 1] - segments[:, 0]), np.bincount(run, capacity * rotation * norm(span)) / turned
+    return (
+        segments,
+        turned / norm(segments[:, 1] - segments[:, 0]),
+        np.bincount(run, capacity * rotation * norm(span)) / turned,
+    )
 
 
 def _regions(mechanism: Mechanism) -> tuple[Region, ...]:

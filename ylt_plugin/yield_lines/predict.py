@@ -12,7 +12,19 @@ from ..elements.deflection import Mechanism
 from ..errors import InputError
 from ..meshing.generate import mesh_with
 from ..meshing.slab_mesh import SlabMesh
-from ..model.geometry import TOUCH, Array, cross, dot, left_of, merge_points, near, norm, segments_of, split_at_points, unit
+from ..model.geometry import (
+    TOUCH,
+    Array,
+    cross,
+    dot,
+    left_of,
+    merge_points,
+    near,
+    norm,
+    segments_of,
+    split_at_points,
+    unit,
+)
 from ..model.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.linear import NoOptimum
@@ -77,7 +89,9 @@ def polygon_of(plan: Plan) -> Polygon:
     if starts.sum() > MOST_EDGES:
         raise NotPredictable(f"the outline is curved or has more than {MOST_EDGES} edges")
     edge = (np.cumsum(starts) - 1) % starts.sum()
-    return Polygon(pieces[starts, 0], free[starts], np.bincount(edge, clamped * norm(span)) / np.bincount(edge, norm(span)))
+    return Polygon(
+        pieces[starts, 0], free[starts], np.bincount(edge, clamped * norm(span)) / np.bincount(edge, norm(span))
+    )
 
 
 def branching_points(plan: Plan, polygon: Polygon, turns: Array) -> dict[Triple, Array]:
@@ -91,7 +105,9 @@ def branching_points(plan: Plan, polygon: Polygon, turns: Array) -> dict[Triple,
     if count > FEW_EDGES:
         # No point can have sunk further than its distance from a support allows.
         supported = np.stack([polygon.corners, np.roll(polygon.corners, -1, axis=0)], axis=1)[~polygon.free]
-        keep &= found[:, 2] <= shapely.distance(shapely.multilinestrings(supported), shapely.points(found[:, :2])) + 1e-7
+        keep &= (
+            found[:, 2] <= shapely.distance(shapely.multilinestrings(supported), shapely.points(found[:, :2])) + 1e-7
+        )
     return {(a, b, c): xy for (a, b, c), xy in zip(triples[keep].tolist(), found[keep, :2])}
 
 
@@ -113,7 +129,9 @@ def _assemblies(points: dict[Triple, Array], count: int) -> list[tuple[Triple, .
     return between(0, count - 1)
 
 
-def _admissible_lines(plan: Plan, polygon: Polygon, triples: tuple[Triple, ...], points: dict[Triple, Array]) -> Array | None:
+def _admissible_lines(
+    plan: Plan, polygon: Polygon, triples: tuple[Triple, ...], points: dict[Triple, Array]
+) -> Array | None:
     """The yield lines, if the rigid planes are simple polygons that tile the slab (section 3.5)."""
     count, faces = len(polygon.corners), []
     for edge in range(count):
@@ -129,7 +147,11 @@ def _admissible_lines(plan: Plan, polygon: Polygon, triples: tuple[Triple, ...],
             return None
         faces.append((face, ring))
     shapes = [face for face, _ in faces]
-    if abs(shapely.area(shapes).sum() - plan.region.area) + shapely.union_all(shapes).symmetric_difference(plan.region).area > 1e-6:
+    if (
+        abs(shapely.area(shapes).sum() - plan.region.area)
+        + shapely.union_all(shapes).symmetric_difference(plan.region).area
+        > 1e-6
+    ):
         return None
     return np.concatenate([np.stack([ring, np.roll(ring, -1, axis=0)], axis=1) for _, ring in faces])
 
@@ -156,7 +178,11 @@ def admissible_patterns(plan: Plan) -> list[tuple[tuple[Triple, ...], Array, boo
         for triples in _assemblies(points, len(turns)):
             places, index = merge_points(np.array([points[t] for t in triples]), 2e-6)
             meetings = frozenset(frozenset(np.array(triples)[index == i].ravel().tolist()) for i in range(len(places)))
-            lines = None if meetings in found else _admissible_lines(plan, polygon, triples, dict(zip(triples, places[index])))
+            lines = (
+                None
+                if meetings in found
+                else _admissible_lines(plan, polygon, triples, dict(zip(triples, places[index])))
+            )
             if lines is not None:
                 found[meetings] = (triples, lines, number == 0)
     if not found:

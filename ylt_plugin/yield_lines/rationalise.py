@@ -70,7 +70,9 @@ def restored(motion: Motion, tolerance: float = 1e-12) -> Motion | None:
     low, high = network.row_limits
     lifts = np.append(np.zeros(len(network.ends), dtype=bool), skeleton.restraint[skeleton.deflecting] == LIFTS)
     loose = np.concatenate([~network.hinged, ~lifts[len(network.ends) :]])
-    weights = np.append(np.where(loose, np.abs(motion.values).max(), np.abs(motion.values)), _shortest(network).repeat(2))
+    weights = np.append(
+        np.where(loose, np.abs(motion.values).max(), np.abs(motion.values)), _shortest(network).repeat(2)
+    )
     rows = np.isfinite(low)
     before = np.inf
     for _ in range(8):
@@ -151,7 +153,10 @@ def tidied(motion: Motion, merge: float = 0.0) -> Motion:
     source = shapely.STRtree(as_lines(old[:first_copies])).nearest(shapely.points(new.mean(axis=1)))
     second = slice(len(new) - len(tidy.skeleton.twins), None)
     source[second] = first_copies + np.searchsorted(skeleton.twins, source[second])
-    return Motion(tidy, np.concatenate([motion.rotations[source], rotations, motion.rim_deflections[kept][tidy.skeleton.deflecting]]))
+    return Motion(
+        tidy,
+        np.concatenate([motion.rotations[source], rotations, motion.rim_deflections[kept][tidy.skeleton.deflecting]]),
+    )
 
 
 def _size(motion: Motion) -> float:
@@ -215,7 +220,9 @@ def rationalise(motion: Motion, spacing: float, steps: int, line_price: float, c
             motion, radius, last = found, radius[source], step[source]
         else:
             radius = 0.35 * radius
-    return restored(motion) or (motion if motion.load_factor < start.load_factor - 1e-3 * abs(start.load_factor) else start)
+    return restored(motion) or (
+        motion if motion.load_factor < start.load_factor - 1e-3 * abs(start.load_factor) else start
+    )
 
 
 def neatened(mechanism: Mechanism, clock: Clock) -> Mechanism:

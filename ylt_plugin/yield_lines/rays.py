@@ -38,7 +38,9 @@ class Strips:
         span = self.segments[number, 1] - self.segments[number, 0]
         length, sign = norm(span), np.sign(span[:, 0])
         tilt = kink * span[:, 1] / length**2
-        return np.stack([-kink * np.abs(span[:, 0]) / length, sign * (jump * (1 - share) - tilt), sign * (jump * share + tilt)])
+        return np.stack(
+            [-kink * np.abs(span[:, 0]) / length, sign * (jump * (1 - share) - tilt), sign * (jump * share + tilt)]
+        )
 
     def at_points(self, xy: Array, slope: bool = False) -> tuple[Array, Array, Array]:
         """Segments, points, and the influences on the deflection there; or on its slope up the strip, just below."""
@@ -111,5 +113,7 @@ class Loads:
                 found += strips.along(self.shapes[dimension], self.sizes[dimension], area=dimension == 2)
         if len(self.shapes[0]):
             number, point, influence = strips.at_points(self.shapes[0])
-            found += [[np.bincount(number, row * w[point], found.shape[2]) for row in influence] for w in self.sizes[0].T]
+            found += [
+                [np.bincount(number, row * w[point], found.shape[2]) for row in influence] for w in self.sizes[0].T
+            ]
         return found

@@ -1,0 +1,35 @@
+// A flat slab on a grid of columns: square footprints, or points if their width is 0. Units: kN and m.
+Include "ylt.yl";
+SetFactory("OpenCASCADE");
+DefineConstant[
+  nx = {3, Name "Flat slab/1Bays along x", Min 1, Max 30, Step 1},
+  ny = {2, Name "Flat slab/2Bays along y", Min 1, Max 30, Step 1},
+  span = {6, Name "Flat slab/3Span"},
+  width = {0.4, Name "Flat slab/4Column width"},
+  m = {50, Name "Flat slab/5Sagging capacity"},
+  m_top = {70, Name "Flat slab/6Hogging capacity"},
+  g = {7, Name "Flat slab/7Dead load"},
+  q = {5, Name "Flat slab/8Live load"}
+];
+Rectangle(1) = {-width / 2, -width / 2, 0, nx * span + width, ny * span + width};
+
+columns() = {};
+For i In {0:nx}
+  For j In {0:ny}
+    If (width > 0)
+      columns() += news;
+      Rectangle(news) = {i * span - width / 2, j * span - width / 2, 0, width, width};
+    Else
+      columns() += newp;
+      Point(newp) = {i * span, j * span, 0};
+    EndIf
+  EndFor
+EndFor
+If (width > 0)
+  Physical Surface("column") = {columns()};
+Else
+  Physical Point("column") = {columns()};
+EndIf
+Physical Surface(Sprintf("slab m=%g m_top=%g", m, m_top)) = {1};
+Physical Surface(Sprintf("dead q=%g", g)) = {1};
+Physical Surface(Sprintf("load q=%g", q)) = {1};

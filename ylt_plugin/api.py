@@ -1,0 +1,121 @@
+"""The Python entry points: file to slab, slab to result."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .analysis import design as designs
+from .analysis import shakedown as shakedowns
+from .analysis.answer import Answer
+from .analysis.collapse import collapse
+from .analysis.combinations import governing, plans_of
+from .analysis.reliability import Analysis, with_reliability
+from .analysis.settings import Combination, Settings
+from .checking.verify import Verdict, verify_file
+from .errors import InputError
+from .model.plan import Plan
+from .model.resolve import resolve
+from .model.slab import Slab
+from .output.result import Result
+from .reading.drawing import ReadOptions
+from .reading.formats import about, read_drawing, slab_from
+from .solvers.clock import Clock, started
+
+Progress = Callable[[str], None]
+
+
+def read(
+    path: str | PathLike[str],
+    *,
+    parameters: Mapping[str, float] | None = None,
+    groups: Mapping[str | int, str] | None = None,
+    allow_commands: bool = False,
+) -> Slab:
+    """The slab in a .geo or a mesh file. `parameters` and `groups` are `--set` and `--group`."""
+    with about(path):
+        drawing = read_drawing(Path(path), ReadOptions(parameters or {}, allow_commands=allow_commands))
+        slab = slab_from(drawing, Path(path), {str(key): role for key, role in (groups or {}).items()}, {})
+        resolve(slab)
+    return slab
+
+
+def _run(
+    work: Callable[[Plan, Clock], Answer],
+    slab: Slab,
+    settings: Settings,
+    progress: Progress | None,
+    stop: threading.Event | None,
+) -> Result:
+    if not isinstance(slab, Slab):
+        raise InputError("the first argument must be a Slab; read a file with ylt.read(path)")
+    with started(settings.time_limit, progress, stop) as clock:
+        return Result(**vars(replace(work(resolve(slab), clock), units=dict(settings.units))))
+
+
+def _each_combination(analysis: Analysis, settings: Settings) -> Callable[[Plan, Clock], Answer]:
+    def one(plan: Plan, clock: Clock) -> Answer:
+        return with_reliability(analysis, plan, settings, clock)
+
+    return lambda plan, clock: governing(one, plans_of(plan, settings), clock)
+
+
+def solve(
+    slab: Slab,
+    method: str = "auto",
+    *,
+    gap: float = 0.01,
+    time_limit: float = 120.0,
+    optimiser: str | None = None,
+    simplify: float | None = None,
+    reliability: float | str | None = None,
+    combinations: Sequence[Combination] = (),
+    units: Mapping[str, str] | None = None,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """The collapse load factor. `progress` receives lines of text; setting `stop` ends the run with the best so far."""
+    settings = Settings(method, gap, time_limit, optimiser, simplify, reliability, combinations, units or {})
+    return _run(_each_combination(collapse, settings), slab, settings, progress, stop)
+
+
+def shakedown(
+    slab: Slab, *, progress: Progress | None = None, stop: threading.Event | None = None, **options: Any
+) -> Result:
+    """Estimates of the shakedown factor. The options are those of `solve`."""
+    settings = Settings(**options)
+    return _run(_each_combination(shakedowns.shakedown, settings), slab, settings, progress, stop)
+
+
+def design(
+    slab: Slab,
+    *,
+    least_steel: bool = False,
+    minimum: float = 0.0,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+    **options: Any,
+) -> Result:
+    """The least factor on all capacities, or the least steel above a minimum capacity. The options are those of `solve`."""
+    settings = Settings(**options)
+    if minimum and not least_steel:
+        raise InputError("a minimum capacity applies to the least-steel design only; add --least-steel")
+
+    def work(plan: Plan, clock: Clock) -> Answer:
+        if settings.reliability is not None:
+            raise InputError("design takes design strengths, not a reliability")
+        return (
+            designs.least_steel(plan, settings, minimum, clock)
+            if least_steel
+            else designs.design(plan, settings, clock)
+        )
+
+    return _run(work, slab, settings, progress, stop)
+
+
+def verify(path: str | PathLike[str]) -> Verdict:
+    """Checks the bounds in a result file again, with no solver."""
+    with about(path):
+        return verify_file(Path(path))

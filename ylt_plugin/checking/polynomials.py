@@ -1,0 +1,143 @@
+"""Stored fields, and the slab's supports and loads on their triangles. Lengths are in units of the slab's size."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..model.geometry import Array, Geometry
+from ..model.plan import Plan
+
+NEAR = 1e-7
+
+
+class Rejected(Exception):
+    """A check failed."""
+
+
+def require(condition: Any, complaint: str) -> None:
+    if not np.all(condition):
+        raise Rejected(complaint)
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """Bernstein coefficients, by the powers of the three area coordinates, for all triangles at once."""
+
+    terms: dict[tuple[int, ...], Array]
+    gradients: Array
+
+    @property
+    def degree(self) -> int:
+        return sum(next(iter(self.terms)))
+
+    @property
+    def values(self) -> Array:
+        """[triangle, coefficient]. The polynomial lies between them, and its mean is theirs."""
+        return np.stack(list(self.terms.values()), axis=1)
+
+    def d(self, axis: int) -> "Polynomial":
+        """The derivative along x (0) or y (1)."""
+        terms: dict[tuple[int, ...], Array] = {}
+        for power, value in self.terms.items():
+            for i in np.flatnonzero(power):
+                lower = tuple(p - (j == i) for j, p in enumerate(power))
+                terms[lower] = terms.get(lower, 0) + self.degree * self.gradients[:, i, axis] * value
+        return Polynomial(dict(sorted(terms.items())), self.gradients)
+
+    @property
+    def on_sides(self) -> Array:
+        """[triangle and side, coefficient]: side s runs from corner s to corner s + 1."""
+        n = self.degree
+        sides = [[self.terms[tuple(np.roll([n - i, i, 0], s).tolist())] for i in range(n + 1)] for s in range(3)]
+        return np.transpose(sides, (2, 0, 1)).reshape(-1, n + 1)
+
+
+class Triangles:
+    """A stored mesh, checked to tile the slab and to follow its zones, supports and loads."""
+
+    def __init__(self, stored: dict[str, Any], plan: Plan) -> None:
+        self.plan, self.stored = plan, stored
+        self.points = (
+            np.array(stored["points"]) + (np.array(stored["origin"]) - plan.frame.centre)
+        ) / plan.frame.length
+        self.nodes = np.array(stored["triangles"])
+        self.corners = self.points[self.nodes]
+        self.start, self.end = self.nodes.ravel(), np.roll(self.nodes, -1, axis=1).ravel()
+        span = self.points[self.end] - self.points[self.start]
+        self.length = np.hypot(*span.T)
+        self.tx, self.ty = (span / self.length[:, None]).T[..., None]
+        self.nx, self.ny = self.ty, -self.tx
+        self.area = np.linalg.det(span.reshape(-1, 3, 2)[:, :2]) / 2
+        opposite = np.roll(span.reshape(-1, 3, 2), -1, axis=1)
+        self.gradients = opposite[..., ::-1] * [-1, 1] / (2 * self.area[:, None, None])
+        side_of = {pair: side for side, pair in enumerate(zip(self.start.tolist(), self.end.tolist()))}
+        self.twin = np.array([side_of.get((b, a), -1) for a, b in side_of])
+        self.inner = self.twin >= 0
+        require(len(side_of) == len(self.start) and (self.area > 0).all(), "the triangles overlap")
+        require(abs(self.area.sum() - plan.region.area) < 10 * NEAR, "the triangles do not cover the slab")
+        require(self.sides_on(plan.region.boundary)[~self.inner], "the triangles leave a gap inside the slab")
+        self.zone = sum(number * self.within(zone.geometry) for number, zone in enumerate(plan.zones))
+        self.held, self.lifts, self.restrained = (np.zeros(len(self.start), dtype=bool) for _ in range(3))
+        self.fixity = np.full(len(self.start), np.inf)
+        self.node_held, self.node_lifts = (np.zeros(len(self.points), dtype=bool) for _ in range(2))
+        for support in sorted((s for s in plan.supports if s.kind != "free"), key=lambda s: s.dimension):
+            if support.dimension == 0:
+                (self.node_lifts if support.liftoff else self.node_held)[self.nodes_at(support.geometry)] = True
+                continue
+            mine = self.sides_on(support.geometry.boundary if support.dimension == 2 else support.geometry)
+            self.held[mine], self.lifts[mine] = support.holds and not support.liftoff, support.liftoff
+            self.restrained[mine] = support.clamps or support.kind == "symmetry"
+            self.fixity[mine] = np.inf if support.m_top is None else support.m_top
+        for nodes, sides in ((self.node_held, self.held), (self.node_lifts, self.lifts)):
+            nodes[self.start[sides]] = nodes[self.end[sides]] = True
+
+    def polynomial(self, values: Array) -> Polynomial:
+        n = int(self.stored["degree"])
+        powers = [(i, j, n - i - j) for i in range(n, -1, -1) for j in range(n - i, -1, -1)]
+        require(values.shape == (len(self.nodes), len(powers)), "a field has the wrong number of values")
+        return Polynomial(dict(zip(powers, values.T)), self.gradients)
+
+    def _near(self, shape: Geometry, xy: Array, distance: float = NEAR) -> Array:
+        shapely.prepare(shape)
+        return shapely.dwithin(shape, shapely.points(xy), distance)
+
+    def within(self, shape: Geometry) -> Array:
+        mine = self._near(shape, self.corners.mean(axis=1), 0)
+        fits = abs(self.area[mine].sum() - shape.intersection(self.plan.region).area) < 10 * NEAR
+        require(fits and self._near(shape, self.corners[mine]).all(), "the triangles do not follow a zone or a load")
+        return mine
+
+    def sides_on(self, lines: Geometry) -> Array:
+        on = self._near(lines, self.points)
+        mine = on[self.start] & on[self.end] & self._near(lines, (self.points[self.start] + self.points[self.end]) / 2)
+        needed = lines.intersection(self.plan.region.buffer(NEAR / 2)).length
+        require(
+            (self.length * mine / (1 + self.inner)).sum() > needed - 1e-4,
+            "the triangles do not follow a support or a load",
+        )
+        return mine
+
+    def nodes_at(self, points: Geometry) -> list[int]:
+        xy = shapely.get_coordinates(points)
+        distances = [np.hypot(*(self.points - point).T) for point in xy[self._near(self.plan.region, xy)]]
+        require([distance.min() < NEAR for distance in distances], "there is no node at a column or a point load")
+        return [int(distance.argmin()) for distance in distances]
+
+    def loads(self, live: float, dead: float) -> tuple[Array, Array, Array]:
+        """Pressure on triangles, line load on sides (the whole of it on each of two twins), and force at nodes."""
+        pressure, line, point = np.zeros(len(self.nodes)), np.zeros(len(self.start)), np.zeros(len(self.points))
+        for load in self.plan.loads:
+            q = load.q * (dead if load.dead else live)
+            if load.dimension == 2:
+                pressure += q * self.within(load.geometry)
+            elif load.dimension == 1:
+                line += q * self.sides_on(load.geometry)
+            else:
+                np.add.at(point, self.nodes_at(load.geometry), q)
+        return pressure, line, point
+
+    def across(self, values: Array) -> Array:
+        """The values on the other side of each side, in this side's order; zero on the slab's edge."""
+        return values[self.twin, ::-1] * self.inner[:, None]

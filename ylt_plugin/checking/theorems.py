@@ -1,0 +1,117 @@
+"""The two theorems of limit analysis, applied to stored fields."""
+
+import numpy as np
+
+from ..model.criteria import Criterion, Johansen, Mises
+from ..model.geometry import Array
+from .polynomials import Triangles, require
+
+TOLERANCE = 1e-6
+
+
+def _in_bar_axes(bars: Johansen, xx: Array, yy: Array, xy: Array) -> Array:
+    c, s = np.cos(np.radians(bars.angle)), np.sin(np.radians(bars.angle))
+    turn = np.array([[c, s], [-s, c]])
+    return turn @ np.moveaxis(np.array([[xx, xy], [xy, yy]]), (0, 1), (-2, -1)) @ turn.T
+
+
+def _excess(criterion: Criterion, mx: Array, my: Array, mxy: Array) -> float:
+    """By how much the moments pass the criterion, as a share of its largest capacity."""
+    if isinstance(criterion, Johansen):
+        moment = _in_bar_axes(criterion, mx, my, mxy)
+        faces = [
+            moment - np.diag([criterion.mx, criterion.my]),
+            -moment - np.diag([criterion.mx_top, criterion.my_top]),
+        ]
+        return float(np.linalg.eigvalsh(faces).max()) / criterion.strength
+    if isinstance(criterion, Mises):
+        return float(np.sqrt(mx**2 - mx * my + my**2 + 3 * mxy**2).max()) / criterion.m - 1
+    return criterion.excess(np.stack([mx, my, mxy], axis=-1))
+
+
+def _dissipation(criterion: Criterion, kxx: Array, kyy: Array, kxy: Array) -> Array:
+    if isinstance(criterion, Johansen):
+        curvature, top = _in_bar_axes(criterion, kxx, kyy, kxy), np.array([criterion.mx_top, criterion.my_top])
+        root = np.sqrt(top + [criterion.mx, criterion.my])
+        return (
+            np.linalg.eigvalsh(curvature * np.outer(root, root)).clip(0).sum(axis=-1)
+            - curvature.diagonal(0, -2, -1) @ top
+        )
+    if isinstance(criterion, Mises):
+        return 2 * criterion.m * np.sqrt((kxx**2 + kxx * kyy + kyy**2 + kxy**2) / 3)
+    return criterion.dissipation(np.stack([kxx, kyy, 2 * kxy], axis=-1))
+
+
+def static(mesh: Triangles, moments: Array, factor: float) -> tuple[float, float]:
+    """Checks that the moments carry the load within yield. Returns the unbalanced share of the load, and the excess."""
+    mx, my, mxy = (mesh.polynomial(moments[..., i]) for i in range(3))
+    pressure, line, point = mesh.loads(factor, 1)
+    nx, ny, tx, ty, length = mesh.nx, mesh.ny, mesh.tx, mesh.ty, mesh.length[:, None]
+
+    inside = mx.d(0).d(0).values + 2 * mxy.d(0).d(1).values + my.d(1).d(1).values + pressure[:, None]
+
+    normal = mx.on_sides * nx * nx + my.on_sides * ny * ny + 2 * mxy.on_sides * nx * ny
+    jump = (normal - mesh.across(normal))[~mesh.restrained]
+    require(
+        np.abs(jump) <= TOLERANCE, "the normal moment jumps across an edge, or acts on a free or simply supported one"
+    )
+
+    twist = mx.on_sides * nx * tx + my.on_sides * ny * ty + mxy.on_sides * (nx * ty + ny * tx)
+    shear = (mx.d(0).on_sides + mxy.d(1).on_sides) * nx + (mxy.d(0).on_sides + my.d(1).on_sides) * ny
+    shear += mx.degree * np.diff(twist) / length  # Kirchhoff's
+    reaction = line[:, None] - shear - mesh.across(shear)
+    on_edges = np.where(mesh.lifts[:, None], reaction.clip(max=0), reaction) * ~mesh.held[:, None] * length
+
+    reaction = point - np.bincount(mesh.start, twist[:, 0]) + np.bincount(mesh.end, twist[:, -1])
+    at_nodes = np.where(mesh.node_lifts, reaction.clip(max=0), reaction) * ~mesh.node_held
+
+    load = np.abs(pressure) @ mesh.area + np.abs(line) @ (mesh.length / (1 + mesh.inner)) + np.abs(point).sum()
+    unbalanced = (
+        np.abs(inside).mean(axis=1) @ mesh.area + np.abs(on_edges).mean(axis=1).sum() + np.abs(at_nodes).sum()
+    ) / load
+    require(
+        unbalanced <= TOLERANCE,
+        f"the moments are not in equilibrium with the loads: {unbalanced:.2g} of the load is left over",
+    )
+
+    # The criterion is convex, so it holds everywhere if it holds for the coefficients.
+    zones = [_excess(z.strength, *np.moveaxis(moments[mesh.zone == i], -1, 0)) for i, z in enumerate(mesh.plan.zones)]
+    excess = max(*zones, float((-normal - mesh.fixity[:, None]).max()), 0)
+    require(excess <= 1.1 * TOLERANCE, f"the moments pass the yield criterion by {excess:.2g} of the capacity")
+    return float(unbalanced), excess
+
+
+def kinematic(mesh: Triangles, deflections: Array) -> tuple[float, float, float]:
+    """Checks that the deflection is a mechanism. Returns its dissipation, and the work of the live and the dead loads."""
+    w = mesh.polynomial(deflections)
+    at_nodes, small = np.zeros(len(mesh.points)), 1e-9 * np.abs(deflections).max()
+    at_nodes[mesh.start] = w.on_sides[:, 0]
+    require(np.abs(w.on_sides - mesh.across(w.on_sides))[mesh.inner] <= small, "the deflection is not continuous")
+    for values, held, lifts in ((w.on_sides, mesh.held, mesh.lifts), (at_nodes, mesh.node_held, mesh.node_lifts)):
+        require(
+            (np.abs(values[held]) <= small).all() and (values[lifts] <= small).all(), "the mechanism moves a support"
+        )
+
+    slope = w.d(0).on_sides * mesh.nx + w.d(1).on_sides * mesh.ny
+    shared = mesh.inner & ~mesh.restrained
+    rotation = (slope + mesh.across(slope) * shared[:, None]) * (shared | mesh.restrained)[:, None]
+    in_hinges, bending = np.zeros(rotation.shape), 0.0
+    for number, zone in enumerate(mesh.plan.zones):
+        mine, sides = mesh.zone == number, (mesh.zone == number).repeat(3)
+        sagging, hogging = zone.strength.capacity(np.stack([mesh.nx, mesh.ny], axis=-1)[sides])
+        in_hinges[sides] = np.maximum(
+            sagging * rotation[sides], -np.minimum(hogging, mesh.fixity[sides, None]) * rotation[sides]
+        )
+        if w.degree > 1:
+            curvature = (-w.d(i).d(j).values[mine] for i, j in ((0, 0), (1, 1), (0, 1)))
+            bending += _dissipation(zone.strength, *curvature).mean(axis=1) @ mesh.area[mine]
+    # A hinge between two triangles forms in the weaker, and each of them counts half.
+    in_hinges = np.where(shared[:, None], np.minimum(in_hinges, mesh.across(in_hinges)) / 2, in_hinges)
+
+    def work(pressure: Array, line: Array, point: Array) -> float:
+        on_lines = (line * mesh.length / (1 + mesh.inner)) @ w.on_sides.mean(axis=1)
+        return float((pressure * mesh.area) @ deflections.mean(axis=1) + on_lines + point @ at_nodes)
+
+    live = work(*mesh.loads(1, 0))
+    require(live > 0, "the live load does no work on the mechanism")
+    return float(bending + in_hinges.mean(axis=1) @ mesh.length), live, work(*mesh.loads(0, 1))

@@ -1,0 +1,127 @@
+"""The `ylt` command: its arguments and its exit status."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import AnalysisError, InputError
+from .options import OPTIONS, Options, merged, read_config, read_options, switch
+
+BAD_INPUT, FAILED = 2, 3
+COMMANDS = {
+    "solve": "find the collapse load and the yield lines",
+    "check": "say how the model is understood, without solving",
+    "design": "find the capacities that the loads need",
+    "shakedown": "find the shakedown factor under varying loads",
+    "sweep": "solve for a range of parameters",
+    "cell": "homogenise a periodic cell into a strength criterion",
+    "verify": "check a result file again, with no solver",
+    "gui": "open a model in gmsh, ready to run",
+    "install": "put ylt in gmsh's solver menu",
+    "uninstall": "take ylt out of gmsh's solver menu",
+    "templates": "copy the model templates and the include file to a folder",
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="ylt", description="Collapse loads and yield lines of slabs and plates.")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=purpose, description=purpose, argument_default=argparse.SUPPRESS, allow_abbrev=False
+        )
+        if "install" in name:
+            continue
+        command.add_argument(
+            "model", type=Path, metavar={"verify": "RESULT.msh", "templates": "FOLDER"}.get(name, "MODEL")
+        )
+        for key, option in OPTIONS.items():
+            if name in option.commands.split():
+                flags = ["-o"] * (key == "output") + [f"--{key.replace('_', '-')}"]
+                if option.read is switch:
+                    command.add_argument(*flags, action="store_true", help=option.help)
+                else:
+                    action = "append" if key == "combination" else "store"
+                    command.add_argument(
+                        *flags, action=action, metavar=option.metavar, help=option.help.replace("%", "%%")
+                    )
+        if name not in ("verify", "templates", "gui"):
+            values = "NAME=FROM:TO:STEP" if name == "sweep" else "NAME=VALUE"
+            command.add_argument("--set", action="append", metavar=values, help="override a parameter of the .geo")
+            command.add_argument("--group", action="append", metavar="NAME=ROLE", help="give a group a role")
+            command.add_argument("--config", type=Path, metavar="FILE", help="a TOML file of options")
+        if name not in ("verify", "templates"):
+            command.add_argument("--allow-commands", action="store_true", help="let the .geo run shell commands")
+        if name == "cell":
+            command.add_argument(
+                "--curvature", nargs=3, type=float, metavar=("KXX", "KYY", "KXY"), help="bound this direction only"
+            )
+    return parser
+
+
+def _pairs(flag: str, given: list[str]) -> dict[str, str]:
+    found = {}
+    for text in given:
+        name, equals, value = text.partition("=")
+        if not (name.strip() and equals and value.strip()):
+            raise InputError(f"--{flag} {text}: write it as NAME={'VALUE' if flag == 'set' else 'ROLE'}")
+        found[name.strip()] = value.strip()
+    return found
+
+
+def _options(given: Options) -> Options:
+    flags = given | read_options({key: value for key, value in given.items() if key in OPTIONS})
+    flags |= {flag: _pairs(flag, given[flag]) for flag in ("set", "group") if flag in given}
+    return merged(read_config(given["config"]) if "config" in given else {}, flags)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    if arguments and arguments[0] == "-onelab":
+        from .onelab import serve
+
+        return serve(arguments[1], " ".join(arguments[2:]))
+    parser = _parser()
+    given = vars(parser.parse_args(arguments))
+    if given.pop("version"):
+        from importlib.metadata import version
+
+        print(f"ylt {version('ylt')}")
+        return 0
+    if (command := given.pop("command")) is None:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    if command in ("gui", "install", "uninstall", "templates"):
+        from . import menu
+
+        return getattr(menu, command)(**given)
+    from . import commands
+
+    return commands.run(command, _options(given))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # The solvers run side by side in threads of their own, and BLAS's would only get in their way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        return _run(sys.argv[1:] if arguments is None else arguments)
+    except InputError as error:
+        status, message = BAD_INPUT, str(error)
+    except AnalysisError as error:
+        status, message = FAILED, f"the analysis failed: {error}"
+    except KeyboardInterrupt:
+        status, message = FAILED, "interrupted before there was a result"
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if os.environ.get("YLT_DEBUG"):
+            raise
+        status, message = FAILED, f"a fault in ylt: {type(error).__name__}: {error}. Set YLT_DEBUG=1 to see where"
+    print(f"ylt: error: {message}", file=sys.stderr)
+    return status

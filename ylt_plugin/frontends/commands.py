@@ -1,0 +1,154 @@
+"""What each command does with its options. The command line and the ONELAB panel both end here."""
+
+import json
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from .. import api
+from ..analysis.combinations import plans_of
+from ..analysis.settings import Settings
+from ..errors import InputError
+from ..model.resolve import require_stable, resolve
+from ..model.slab import Slab
+from ..output.files import require_writable, write_text
+from ..output.record import model_data
+from ..output.result import PAGES, PICTURES, WRITERS, Result
+from ..output.summary import down, model_text, printable, up
+from ..reading.drawing import Drawing, ReadOptions
+from ..reading.formats import about, read_drawing, slab_from
+from ..reading.interpret import OVERRIDES
+from ..reading.msh import RESULT_FORMAT
+from ..solvers.clock import started
+from .options import Options, analysis_options, number
+
+CELL_ROUGHNESS = 8.0  # a cell's round holes need fewer chords than a slab's edge
+CELL_TIME = 600.0
+
+
+def drawing_of(options: Options, **more: Any) -> Drawing:
+    with about(options["model"]):
+        parameters = {name: number(value) for name, value in options.get("set", {}).items()}
+        allowed, meshed = options.get("allow_commands", False), options.get("method") == "mesh"
+        return read_drawing(options["model"], ReadOptions(parameters, allow_commands=allowed, mesh=meshed, **more))
+
+
+def slab_of(options: Options, drawing: Drawing | None = None) -> Slab:
+    drawing = drawing or drawing_of(options)
+    with about(options["model"]):
+        return slab_from(
+            drawing, options["model"], options.get("group", {}), {k: options[k] for k in OVERRIDES if k in options}
+        )
+
+
+def outputs_of(options: Options, ending: str, endings: Iterable[str], sources: Iterable[str] = ()) -> Path:
+    """The main output's path. Every output is tried before any time is spent."""
+    model = options["model"]
+    output = options.get("output", model.with_name(f"{model.stem}_ylt{ending}"))
+    inputs = [model, *sources, options.get("config", model)]
+    for path, allowed in ((output, list(endings)), (options.get("report"), PAGES), (options.get("plot"), PICTURES)):
+        if path:
+            require_writable(path, inputs, allowed)
+    if output.suffix.lower() == ".msh":
+        require_writable(output.with_name(output.name + ".opt"), inputs)
+    return output
+
+
+def analyse(
+    command: str, options: Options, slab: Slab, say: Callable[[str], None], stop: threading.Event | None = None
+) -> tuple[Result, list[Path]]:
+    """Runs solve, design or shakedown, and writes its files."""
+    output = outputs_of(options, ".msh", WRITERS, slab.sources)
+    with about(options["model"]):
+        result: Result = getattr(api, command)(slab, progress=say, stop=stop, **analysis_options(options, command))
+    result.write(output, follow_yield_lines=options.get("follow_yield_lines", False))
+    for key, write in (("plot", result.plot), ("report", result.report)):
+        if key in options:
+            write(options[key])
+    return result, [output, *(options[key] for key in ("plot", "report") if key in options)]
+
+
+def _check(options: Options) -> tuple[dict[str, Any], str]:
+    slab = slab_of(options)
+    with about(options["model"]):
+        settings, plan = Settings(**analysis_options(options, "check")), resolve(slab)
+        plans = plans_of(plan, settings)
+        for each in plans.values():
+            require_stable(each)
+    data = model_data(plan) | {
+        "warnings": list(next(iter(plans.values())).warnings),
+        "combinations": [n for n in plans if n],
+    }
+    return data, model_text(data, settings.units) + "".join(f"\nCombination: {name}" for name in data["combinations"])
+
+
+def _cell(options: Options, say: Callable[[str], None]) -> tuple[dict[str, Any], str]:
+    from ..analysis.homogenise import homogenise, support_function
+
+    slab = slab_of(options, drawing_of(options, roughness=CELL_ROUGHNESS))
+    settings = Settings(gap=options.get("gap", 0.01), time_limit=options.get("time_limit", CELL_TIME))
+    output = None if "curvature" in options else outputs_of(options, ".json", [".json"], slab.sources)
+    with about(options["model"]), started(settings.time_limit, say, None) as clock:
+        plan = resolve(slab)
+        notes = {
+            "format": RESULT_FORMAT,
+            "warnings": list(plan.warnings),
+            "defaults": [d for d in plan.defaults if "unit pressure" not in d],
+        }
+        text = "".join(f"\n{kind}: {line}" for kind in ("Default", "Warning") for line in notes[f"{kind.lower()}s"])  # type: ignore[attr-defined]
+        if output is None:
+            found = support_function(plan, options["curvature"], settings.gap, clock)
+            data = notes | asdict(found) | {"gap": 1 - found.lower / found.upper}
+            return (
+                data,
+                f"The support function lies between {down(found.lower)} and {up(found.upper)} (gap {data['gap']:.2%}){text}",
+            )
+        content = homogenise(plan, settings.gap, options.get("ellipsoids", 10), options.get("directions"), clock)
+    from ..output import plot
+
+    write_text(output, json.dumps(content, allow_nan=False) + "\n")
+    plot.save(plot.criterion_figure(content), picture := options.get("plot", output.with_suffix(".png")))
+    fit, lines = content["fit"], content["yield_lines"]["sagging"]
+    text = (
+        f"Criterion in {len(content['support'])} directions{'' if content['finished'] else ', cut short'}: its inner and outer "
+        f"surfaces are at most {content['gap']:.1%} apart ({content['mesh_gap']:.1%} in the directions solved)\n"
+        f"Yield-line capacity: {lines[0]:.4g} for Mx, {lines[len(lines) // 2]:.4g} for My (upper bounds)\n"
+        f"{fit['ellipsoids']} ellipsoid(s): largest error {fit['largest_error']:.1%}, RMS error {fit['rms_error']:.1%}{text}\n"
+        f"Written: {output}, {picture}"
+    )
+    return notes | {key: content[key] for key in ("gap", "mesh_gap", "fit", "yield_lines")} | {
+        "converged": content["finished"]
+    }, text
+
+
+def _say(text: str) -> None:
+    print(f"  {printable(text)}", file=sys.stderr, flush=True)
+
+
+def run(command: str, options: Options) -> int:
+    """Prints the command's answer, and returns its exit status."""
+    status = 0
+    if command == "check":
+        data, text = _check(options)
+    elif command == "cell":
+        data, text = _cell(options, _say)
+    elif command == "sweep":
+        from .sweep import sweep_command
+
+        data, text = sweep_command(options, _say)
+    elif command == "verify":
+        verdict = api.verify(options["model"])
+        data, status = {"format": RESULT_FORMAT, **asdict(verdict)}, int(not verdict.holds)
+        text = "\n".join(
+            [*verdict.findings, "The stored bounds hold." if verdict.holds else "The stored bounds do NOT hold."]
+        )
+    else:
+        if "follow_yield_lines" in options and options.get("method") == "bounds":
+            raise InputError("--method bounds finds no yield lines to follow")
+        result, written = analyse(command, options, slab_of(options), _say)
+        data, text = result.as_dict(), f"{result}\nWritten: {', '.join(map(str, written))}"
+    print(json.dumps(data, allow_nan=False) if options.get("json") else printable(text), flush=True)
+    return status

@@ -1,0 +1,65 @@
+"""The ONELAB wire protocol: framed messages over a socket to gmsh."""
+
+import os
+import socket
+import struct
+import threading
+from collections.abc import Sequence
+
+START, STOP, INFO, WARNING, ERROR, STATUS, MERGE, PARSE, PARAMETER, QUERY = 1, 2, 10, 11, 12, 13, 20, 21, 23, 24
+
+
+class Link:
+    """One connection. Threads may share it."""
+
+    def __init__(self, address: str) -> None:
+        host, colon, port = address.rpartition(":")
+        if colon and port.isdigit() and "/" not in address:
+            self.socket = socket.create_connection((host or "localhost", int(port)))
+        else:
+            self.socket = socket.socket(socket.AF_UNIX)
+            self.socket.connect(address)
+        self.stream, self.lock = self.socket.makefile("rb"), threading.RLock()
+        self.send(START, str(os.getpid()))
+
+    def send(self, kind: int, text: str) -> None:
+        data = text.encode(errors="surrogateescape")
+        with self.lock:
+            self.socket.sendall(struct.pack("ii", kind, len(data)) + data)
+
+    def close(self) -> None:
+        self.send(STOP, "done")
+        self.stream.close()
+        self.socket.close()
+
+    @staticmethod
+    def _parameter(
+        name: str, value: float | str, hint: str = "", fixed: bool = False, choices: Sequence[str] = ()
+    ) -> str:
+        kind, tail = (
+            ("string", ["generic", len(choices), *choices])
+            if isinstance(value, str)
+            else ("number", [-1e200, 1e200, 0, -1, 0, 0])
+        )
+        fields = ["1.3", kind, name, "", hint, 31, 1, int(fixed), 0, 0, 1, value, *tail]
+        return "".join(f"{field}\0" for field in fields)
+
+    def set(
+        self, name: str, value: float | str, hint: str = "", fixed: bool = False, choices: Sequence[str] = ()
+    ) -> None:
+        self.send(PARAMETER, self._parameter(name, value, hint, fixed, choices))
+
+    def get(self, name: str, like: float | str = "") -> str | None:
+        """The value, as text, of a parameter of the same type as `like`; None if there is none."""
+        with self.lock:
+            self.send(QUERY, self._parameter(name, like))
+            head = self.stream.read(8)
+            if len(head) < 8:
+                raise ConnectionError("gmsh has closed the connection")
+            kind, length = struct.unpack("ii", head)
+            fields = self.stream.read(length).decode(errors="surrogateescape").split("\0")
+        if kind != PARAMETER:
+            return None
+        clients = 9 + 2 * int(fields[8])
+        values = clients + 1 + 2 * int(fields[clients])
+        return fields[values + 1] if int(fields[values]) else None

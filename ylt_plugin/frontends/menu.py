@@ -1,0 +1,121 @@
+"""Getting ylt into gmsh: the solver menu, the include file, the templates and the window."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+from ..errors import InputError
+from ..output.files import replacing, write_text
+
+NAME = "ylt"
+INCLUDE = "ylt.yl"
+_SETTING = re.compile(
+    r'^[ \t]*Solver\.(Name|Executable|Extension|RemoteLogin)(\d)\s*=\s*"(.*?)"\s*;[ \t]*(?://.*)?\r?\n?', re.M
+)
+
+
+def scripts_folder() -> Path:
+    package = Path(__file__).resolve().parents[1]
+    return next(folder for folder in (package / "gmsh_scripts", package.parent / "gmsh_scripts") if folder.is_dir())
+
+
+def _executable() -> str:
+    found = shutil.which(NAME, path=sysconfig.get_path("scripts")) or shutil.which(NAME) or sys.argv[0]
+    if re.search(r'["$`\n]', found):
+        raise InputError(f"gmsh cannot start a program at {found}; install ylt in a folder with a plainer name")
+    return Path(found).absolute().as_posix()
+
+
+def _settings_files() -> dict[Path, str]:
+    """gmsh's session file first, then its saved options, each with its text."""
+    windows = sys.platform == "win32"
+    home = Path(os.environ.get("GMSH_HOME") or (os.environ.get("APPDATA") if windows else None) or Path.home())
+    paths = [home / (name if windows else f".{name}") for name in ("gmshrc", "gmsh-options")]
+    return {path: path.read_bytes().decode(errors="surrogateescape") if path.is_file() else "" for path in paths}
+
+
+def _solvers(files: dict[Path, str]) -> dict[int, str]:
+    named = {int(m[2]): m[3] for text in files.values() for m in _SETTING.finditer(text) if m[1] == "Name"}
+    return {0: "GetDP"} | named
+
+
+def _rewrite(files: dict[Path, str], slots: list[int], added: str = "") -> None:
+    for number, (path, text) in enumerate(files.items()):
+        new = _SETTING.sub(lambda match: "" if int(match[2]) in slots else match[0], text)
+        if added and number == 0:
+            new += "\n" * bool(new and not new.endswith("\n")) + added
+        if new != text:
+            with replacing(path.resolve()) as scratch:
+                scratch.write_bytes(new.encode(errors="surrogateescape"))
+
+
+def install() -> int:
+    files = _settings_files()
+    solvers = _solvers(files)
+    mine = [slot for slot, name in solvers.items() if name == NAME]
+    free = mine or [slot for slot in range(10) if not solvers.get(slot)]
+    if not free:
+        raise InputError("all ten places in gmsh's solver menu are taken; remove a solver there first")
+    values = {"Name": NAME, "Executable": _executable(), "Extension": ".yl"}
+    _rewrite(files, [*mine, free[0]], "".join(f'Solver.{key}{free[0]} = "{value}";\n' for key, value in values.items()))
+    print(
+        f"ylt is in gmsh's menu, under Modules > Solver ({next(iter(files))}). Close any open gmsh first: it saves its own menu on exit."
+    )
+    return 0
+
+
+def uninstall() -> int:
+    files = _settings_files()
+    mine = [slot for slot, name in _solvers(files).items() if name == NAME]
+    _rewrite(files, mine)
+    print("ylt is out of gmsh's menu." if mine else "ylt was not in gmsh's menu.")
+    return 0
+
+
+def _write_include(folder: Path) -> None:
+    """The include file, with the full path of this ylt."""
+    text = (scripts_folder() / INCLUDE).read_text()
+    write_text(folder / INCLUDE, text.replace('ylt_program = "ylt"', f'ylt_program = "{_executable()}"'))
+
+
+def templates(model: Path) -> int:
+    try:
+        model.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{model} cannot be made: {error.strerror}") from None
+    for source in sorted(scripts_folder().glob("*.geo")):
+        if (model / source.name).exists():
+            print(f"{model / source.name} exists and was left as it is")
+        else:
+            write_text(model / source.name, source.read_text())
+            print(model / source.name)
+    _write_include(model)
+    return 0
+
+
+def gui(model: Path, allow_commands: bool = False) -> int:
+    from ..reading.drawing import ReadOptions
+    from ..reading.formats import about
+    from ..reading.script import checked_script
+
+    if model.suffix.lower() not in (".geo", ".msh"):
+        raise InputError(f"{model}: the window opens .geo and .msh models; solve other formats with `ylt solve`")
+    beside = model.with_name(model.name + ".opt")  # gmsh runs this too
+    for path in (model, *[beside] * beside.is_file()):
+        with about(path):
+            checked_script(path, ReadOptions(allow_commands=allow_commands))
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise InputError("there is no display to open a window on; use `ylt solve` instead")
+    with tempfile.TemporaryDirectory() as folder:
+        _write_include(Path(folder))
+        write_text(start := Path(folder) / "start.opt", f'Include "{INCLUDE}";\n')
+        code = "import sys, gmsh; gmsh.initialize(['gmsh', *sys.argv[1:]], run=True)"
+        path = os.pathsep.join([str(Path(_executable()).parent), os.environ.get("PATH", "")])
+        return subprocess.call(
+            [sys.executable, "-P", "-c", code, str(model.absolute()), str(start)], env=os.environ | {"PATH": path}
+        )

@@ -1,0 +1,149 @@
+"""ylt as a solver in gmsh's ONELAB menu. gmsh starts it anew to initialise, after each edit, and on Run."""
+
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from ..analysis.settings import METHODS
+from ..errors import AnalysisError, InputError
+from .link import ERROR, INFO, MERGE, PARSE, STATUS, WARNING, Link
+from .options import Options, merged, read_config, read_options
+
+UNTOUCHED = "default"
+FIELDS = {  # option: name in the panel, choices, hint
+    "m": ("1Sagging capacity m", (), "Overrides the largest zone's sagging capacity"),
+    "m_top": ("2Hogging capacity m_top", (), "Overrides the largest zone's hogging capacity"),
+    "q": ("3Live load q", (), "Overrides the live load that covers the largest area"),
+    "method": ("4Method", METHODS, "auto gives the pattern and both bounds"),
+    "gap": ("5Gap", ("5%", "2%", "1%", "0.5%", "0.2%"), "How close the bounds must come"),
+    "time_limit": ("6Time limit (s)", (), "The run then ends with the best bounds so far"),
+    "combination": (
+        "7Combination",
+        (),
+        "From the TOML file named like the model; by default all, and the governing one is shown",
+    ),
+    "allow_commands": ("8Allow shell commands", ("no", "yes"), "Whether the .geo may run commands when ylt reads it"),
+}
+RESULTS = ("1Lower bound (safe)", "2Upper bound", "3Gap", "4Status")
+DELETE_VIEWS = """
+For ylt_view In {PostProcessing.NbViews - 1 : 0 : -1}
+  If (ylt_view >= 0)
+    If (StrFind(View[ylt_view].FileName, "_ylt.msh"))
+      Delete View[ylt_view];
+    EndIf
+  EndIf
+EndFor
+"""
+
+
+def _protect_the_model(link: Link) -> None:
+    """On Run, gmsh would mesh the model and save it over MODEL.msh, which may be the user's only copy.
+    ylt reads the model itself and needs neither."""
+    link.set("IsMetamodel", 1)
+    link.set("Solver.AutoMesh", 0)
+    link.set("Solver.AutoSaveDatabase", 0)
+
+
+def _model(link: Link) -> Path:
+    name = link.get("Gmsh/Model name")
+    if not name:
+        raise InputError("no model is open; save the model, and open it with File > Open")
+    return Path(name).resolve()
+
+
+def _config(model: Path) -> Options:
+    return read_config(model.with_suffix(".toml")) if model.with_suffix(".toml").is_file() else {}
+
+
+def _show(link: Link, name: str, *values: str) -> None:
+    for field, value in zip(RESULTS, values):
+        link.set(f"{name}/9Result/{field}", value, fixed=True)
+
+
+def _define(link: Link, name: str) -> None:
+    combinations = []
+    with suppress(InputError):  # reported on Run
+        combinations = [combination.name for combination in _config(_model(link)).get("combinations", ())]
+    for key, (field, choices, hint) in FIELDS.items():
+        offered = [UNTOUCHED, *(combinations if key == "combination" else choices)]
+        link.set(f"{name}/{field}", link.get(f"{name}/{field}") or UNTOUCHED, hint, choices=offered)
+
+
+def _panel(link: Link, name: str) -> Options:
+    typed = {key: (link.get(f"{name}/{field}") or "").strip() for key, (field, _, _) in FIELDS.items()}
+    allowed = typed.pop("allow_commands") == "yes"
+    return read_options({key: text for key, text in typed.items() if text not in ("", UNTOUCHED)}) | {
+        "allow_commands": allowed
+    }
+
+
+def _compute(link: Link, name: str) -> None:
+    from ..output.summary import down, up
+    from .commands import analyse, drawing_of, slab_of
+
+    model = _model(link)
+    options = merged(
+        _config(model), _panel(link, name), {"model": model, "output": model.with_name(f"{model.stem}_ylt.msh")}
+    )
+    link.send(INFO, f"solving {model.name}" + (f" with {options['config'].name}" if "config" in options else ""))
+    # gmsh holds the values of the model's own parameters, so the script is read again with any that were edited.
+    plain = drawing_of(options | {"set": {}})
+    shown = {key: (text, like) for key, like in plain.panel.items() if (text := link.get(key, like)) is not None}
+    edited = {key: value for key, (text, like) in shown.items() if not _same(value := type(like)(text), like)}
+    drawing = drawing_of(options, panel=edited) if edited or options.get("set") else plain
+    stop, finished = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        try:
+            while not finished.wait(0.2) and link.get(f"{name}/Action") != "stop":
+                pass
+        except OSError:
+            pass  # gmsh is gone
+        stop.set()
+
+    def say(text: str) -> None:
+        link.set(f"{name}/9Result/{RESULTS[-1]}", text, fixed=True)
+        link.send(STATUS, text)
+        link.send(INFO, text)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        result, written = analyse("solve", options, slab_of(options, drawing), say, stop)
+    finally:
+        finished.set()
+        watcher.join()
+    for line in str(result).splitlines():
+        link.send(WARNING if line.startswith("Warning") else INFO, line.removeprefix("Warning: "))
+    lower, gap = ("none", "none") if result.lower is None else (down(result.lower), f"{result.gap:.2%}")
+    _show(link, name, lower, up(result.upper), gap, "converged" if result.converged else "ended early")
+    link.send(MERGE, str(written[0]))
+
+
+def _same(first: float | str, second: float | str) -> bool:
+    return first == second or (not isinstance(first, str) and f"{first:.12g}" == f"{second:.12g}")
+
+
+def serve(name: str, address: str) -> int:
+    try:
+        link = Link(address)
+    except OSError as error:
+        raise InputError(f"-onelab is for gmsh to call, and no gmsh answers at {address}: {error}") from None
+    try:
+        action = link.get(f"{name}/Action")
+        _protect_the_model(link)
+        _define(link, name)
+        if action != "initialize":
+            link.send(PARSE, DELETE_VIEWS)
+        _show(link, name, "-", "-", "-", "running" if action == "compute" else "press Run")
+        if action == "compute":
+            _compute(link, name)
+    except Exception as error:  # gmsh shows only what is sent to it
+        known = isinstance(error, InputError | AnalysisError)
+        with suppress(OSError):
+            link.send(ERROR, str(error) if known else f"a fault in ylt: {type(error).__name__}: {error}")
+            _show(link, name, "-", "-", "-", "failed: see the messages")
+    finally:
+        with suppress(OSError):
+            link.close()
+    return 0

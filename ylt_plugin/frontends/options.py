@@ -1,0 +1,176 @@
+"""Every option once: its flag, its TOML key, how its text is read, and which commands take it."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..analysis.settings import METHODS, OPTIMISERS, Combination
+from ..errors import InputError, suggestion
+from ..model.numbers import read_number
+from ..reading.files import read_text
+
+CONFIG_FORMAT = 1
+Options = dict[str, Any]
+
+
+def number(value: Any) -> float:
+    return read_number(str(value))
+
+
+def share(value: Any) -> float:
+    text = str(value).strip()
+    return number(text[:-1]) / 100 if text.endswith("%") else number(text)
+
+
+def count(value: Any) -> int:
+    if (found := number(value)) != int(found) or found < 1:
+        raise InputError(f"'{value}' is not a positive whole number")
+    return int(found)
+
+
+def word(value: Any) -> str:
+    return str(value).strip().lower()
+
+
+def switch(value: Any) -> bool:
+    if word(value) not in ("true", "false", "yes", "no"):
+        raise InputError(f"'{value}' is neither true nor false")
+    return word(value) in ("true", "yes")
+
+
+def _reliability(value: Any) -> float | str:
+    return "find" if word(value) == "find" else share(value)
+
+
+def _names(value: Any) -> list[str]:
+    return [name.strip() for item in (value if isinstance(value, list) else [value]) for name in str(item).split(",")]
+
+
+def _path(value: Any) -> Path:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError("a file name is needed")
+    return Path(value).expanduser()
+
+
+@dataclass(frozen=True)
+class Option:
+    read: Callable[[Any], Any]
+    commands: str
+    metavar: str
+    help: str
+
+
+ANALYSES = "solve design shakedown"
+MODELS = f"{ANALYSES} sweep check"
+OPTIONS = {
+    "method": Option(word, "solve design sweep", "NAME", f"{', '.join(METHODS)} (default: auto)"),
+    "gap": Option(share, f"{ANALYSES} sweep cell", "1%", "stop when the bounds are this close (default: 1%)"),
+    "time_limit": Option(
+        number, f"{ANALYSES} sweep cell", "SECONDS", "stop with the best so far (default: 120; 600 for a cell)"
+    ),
+    "optimiser": Option(word, "solve sweep", "NAME", f"for predict and mesh: {', '.join(OPTIMISERS)}"),
+    "simplify": Option(share, "solve", "2%", "give the pattern with the fewest lines within this of the best"),
+    "reliability": Option(
+        _reliability, "solve shakedown sweep", "0.9999", "level for each point's strength, or 'find'"
+    ),
+    "combination": Option(_names, MODELS, "NAME", "run only these combinations of the TOML file"),
+    "m": Option(number, MODELS, "VALUE", "sagging capacity of the largest zone"),
+    "m_top": Option(number, MODELS, "VALUE", "hogging capacity of the largest zone"),
+    "q": Option(number, MODELS, "VALUE", "value of the live load that covers the largest area"),
+    "least_steel": Option(switch, "design", "", "find the least capacities zone by zone"),
+    "minimum": Option(number, "design", "VALUE", "the least capacity that --least-steel may give"),
+    "ellipsoids": Option(count, "cell", "N", "most ellipsoids to fit (default: 10)"),
+    "directions": Option(count, "cell", "N", "directions of curvature to solve (default: up to 320)"),
+    "workers": Option(count, "sweep", "N", "local processes (default: one for each core)"),
+    "dask": Option(str, "sweep", "ADDRESS", "run on the Dask scheduler at this address"),
+    "output": Option(
+        _path, f"{ANALYSES} sweep cell", "FILE", "result: .msh, .vtu, .inp or .med; .csv for sweep; .json for cell"
+    ),
+    "follow_yield_lines": Option(switch, "solve", "", "make the mesh of an .inp or .med follow the yield lines"),
+    "report": Option(_path, ANALYSES, "FILE.html", "write a calculation report"),
+    "plot": Option(_path, f"{ANALYSES} sweep cell", "FILE.png", "write a picture (.png, .svg or .pdf)"),
+    "json": Option(switch, f"{MODELS} cell verify", "", "print one JSON object and nothing else"),
+}
+TABLES = {"set": "set", "parameters": "set", "group": "group", "groups": "group", "units": "units"}
+
+
+def read_options(given: Mapping[str, Any]) -> Options:
+    found = {}
+    for key, value in given.items():
+        try:
+            found[key] = OPTIONS[key].read(value)
+        except InputError as error:
+            raise InputError(f"{key.replace('_', '-')}: {error}") from None
+    return found
+
+
+def _table(value: Any, name: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"'{name}' must be a table: write [{name}] and one key = value on each line")
+    return value
+
+
+def _combination(name: str, table: Any) -> Combination:
+    table = dict(_table(table, f"combinations.{name}"))
+    multiply = table.pop("multiply", None)
+    factors = _table(table.pop("factors", {}), f"combinations.{name}.factors") | table
+    try:
+        return Combination(
+            name, {case: number(f) for case, f in factors.items()}, None if multiply is None else _names(multiply)
+        )
+    except InputError as error:
+        raise InputError(f"combination '{name}': {error}") from None
+
+
+def read_config(path: Path) -> Options:
+    """Files that it names are taken from its own folder."""
+    try:
+        content = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
+        content = {key.strip().lower().replace("-", "_"): value for key, value in content.items()}
+        if content.pop("format", CONFIG_FORMAT) != CONFIG_FORMAT:
+            raise InputError(f"this ylt reads format {CONFIG_FORMAT} only; upgrade ylt")
+        found: Options = {}
+        for key, value in content.items():
+            if key in TABLES:
+                found[TABLES[key]] = {
+                    name: v if isinstance(v, list) else str(v) for name, v in _table(value, key).items()
+                }
+            elif key == "combinations":
+                found[key] = [_combination(name, table) for name, table in _table(value, key).items()]
+            elif key == "allow_commands":
+                raise InputError("allow_commands cannot come from a file; give the flag --allow-commands")
+            elif key not in OPTIONS:
+                raise InputError(f"unknown key '{key}'. {suggestion(key, [*OPTIONS, *TABLES, 'combinations'])}")
+            else:
+                found |= read_options({key: value})
+    except (InputError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{path}: {error}") from None
+    return {key: path.parent / value if isinstance(value, Path) else value for key, value in found.items()} | {
+        "config": path
+    }
+
+
+def merged(*layers: Options) -> Options:
+    """Later layers win; tables are merged key by key."""
+    found: Options = {}
+    for layer in layers:
+        found |= {
+            key: {**found.get(key, {}), **value} if isinstance(value, dict) else value for key, value in layer.items()
+        }
+    return found
+
+
+def analysis_options(options: Options, command: str) -> Options:
+    """The keyword arguments of the command's Python function."""
+    keys = ("method", "gap", "time_limit", "optimiser", "simplify", "reliability", "least_steel", "minimum")
+    found = {key: options[key] for key in keys if key in options and command in OPTIONS[key].commands.split()}
+    known = {combination.name: combination for combination in options.get("combinations", ())}
+    for name in options.get("combination", ()):
+        if name not in known:
+            raise InputError(f"there is no combination '{name}' in the TOML file. {suggestion(name, known)}")
+    return found | {
+        "combinations": [known[name] for name in options.get("combination", known)],
+        "units": options.get("units", {}),
+    }

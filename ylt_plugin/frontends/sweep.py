@@ -1,0 +1,225 @@
+"""One solve for each set of parameters, kept in a CSV table from which a sweep resumes."""
+
+import csv
+import hashlib
+import io
+import math
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager, nullcontext, suppress
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .. import api
+from ..analysis.settings import Settings
+from ..errors import AnalysisError, InputError
+from ..output.files import require_writable, write_text
+from ..output.summary import down, up
+from ..reading.files import read_bytes, read_text
+from ..reading.formats import about
+from ..reading.script import checked_script
+from ..reading.drawing import ReadOptions
+from .commands import outputs_of, slab_of
+from .options import Options, analysis_options, number
+
+SWEEP_FORMAT = 1
+MOST_POINTS = 10_000
+COLUMNS = ("lower", "upper", "gap", "converged", "error", "warnings", "inputs", "format")
+Row = dict[str, Any]
+
+
+def values_of(given: Any) -> list[float]:
+    """From FROM:TO:STEP, from a list with commas or semicolons, or from one value."""
+    if isinstance(given, list):
+        return [number(value) for value in given]
+    if ":" not in given:
+        return [number(value) for value in given.split(";" if ";" in given else ",")]
+    if given.count(":") != 2:
+        raise InputError(f"'{given}' is no range; write FROM:TO:STEP")
+    first, last, step = map(number, given.split(":"))
+    if not step or not 0 <= (last - first) / step <= MOST_POINTS:
+        raise InputError(
+            f"the step of '{given}' does not lead from its start to its end in at most {MOST_POINTS} steps"
+        )
+    return [float(f"{first + i * step:.12g}") for i in range(math.floor((last - first) / step + 1e-9) + 1)]
+
+
+def _solve_point(model: Options, parameters: dict[str, float], options: Options) -> Row:
+    try:
+        result = api.solve(slab_of(model | {"set": parameters}), **options)
+    except (InputError, AnalysisError) as error:
+        return {"error": str(error)}
+    found = {"lower": result.lower, "upper": result.upper, "gap": result.gap, "converged": bool(result.converged)}
+    return found | {"warnings": "; ".join(result.warnings)}
+
+
+def _fingerprint(model: Options, options: Options, parameters: Iterable[str]) -> str:
+    """Rows are used again only for the same files and options."""
+    with about(model["model"]):
+        if model["model"].suffix.lower() != ".geo":
+            raise InputError("a sweep changes the parameters of a .geo, and a mesh has none")
+        files = checked_script(
+            model["model"], ReadOptions(dict.fromkeys(parameters, 0), allow_commands=model.get("allow_commands", False))
+        )
+    files += sorted(model["model"].parent.glob("*.json")) if any(b".json" in read_bytes(f) for f in files) else []
+    choices = repr(
+        [Settings(**options), *((k, model.get(k)) for k in ("m", "m_top", "q")), dict(model.get("group") or {})]
+    )
+    return "h" + hashlib.sha256(choices.encode() + b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+def _stored(table: Path, names: list[str], fingerprint: str) -> dict[tuple, Row]:
+    if not table.exists() or not table.stat().st_size:
+        return {}
+    reader, found = csv.DictReader(io.StringIO(read_text(table))), {}
+    if not {"inputs", "format"} <= set(reader.fieldnames or ()):
+        raise InputError(f"{table} exists and is not a table of ylt's; choose another name with -o")
+    for row in reader:
+        if (
+            row["inputs"] == fingerprint
+            and row["format"] == str(SWEEP_FORMAT)
+            and set(row) == {*names, *COLUMNS}
+            and not row["error"]
+        ):
+            with suppress(ValueError, TypeError):
+                numbers = {key: float(row[key]) if row[key] else None for key in (*names, "lower", "upper", "gap")}
+                found[tuple(numbers[n] for n in names)] = numbers | {
+                    "converged": row["converged"] == "True",
+                    "error": None,
+                    "warnings": row["warnings"],
+                }
+    return found
+
+
+def _write(table: Path, names: list[str], rows: Iterable[Row], fingerprint: str) -> None:
+    buffer = io.StringIO()
+    writer = csv.DictWriter(buffer, [*names, *COLUMNS], lineterminator="\n")
+    writer.writeheader()
+    for row in rows:
+        # A leading space keeps a spreadsheet from taking text for a formula.
+        text = {k: " " + row[k] for k in ("error", "warnings") if (row[k] or " ")[0] in "=+-@\t\r"}
+        writer.writerow(row | text | {"inputs": fingerprint, "format": SWEEP_FORMAT})
+    write_text(table, buffer.getvalue())
+
+
+@contextmanager
+def _local_processes(workers: int | None) -> Iterator[Executor]:
+    """Workers ignore Ctrl-C and are ended by their parent."""
+    before = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(
+        workers or os.cpu_count(), multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - before:
+            worker.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _sweep(
+    model: Options,
+    values: Mapping[str, list[float]],
+    options: Options,
+    table: Path | None,
+    executor: Executor,
+    say: Callable[[str], None],
+) -> list[Row]:
+    names = list(values)
+    if not names or not 0 < math.prod(map(len, values.values())) <= MOST_POINTS:
+        raise InputError(f"a sweep needs between 1 and {MOST_POINTS} points; give them like --set L=4:8:0.5")
+    if clash := set(names) & set(COLUMNS):
+        raise InputError(f"the table has a column '{clash.pop()}' of its own; rename that parameter")
+    points, fingerprint = list(dict.fromkeys(product(*values.values()))), _fingerprint(model, options, names)
+    done = _stored(table, names, fingerprint) if table else {}
+    if kept := sum(point in done for point in points):
+        say(f"{kept} of {len(points)} points are already in {table}")
+    model = model | {"model": model["model"].resolve()}
+    futures = {executor.submit(_solve_point, model, dict(zip(names, p)), options): p for p in points if p not in done}
+    try:
+        for future in as_completed(futures):
+            point, failure = futures[future], future.exception()
+            found = {"error": f"{type(failure).__name__}: {failure}"} if failure else future.result()
+            done[point] = dict(zip(names, point)) | dict.fromkeys(COLUMNS[:6]) | found
+            if table:
+                _write(table, names, (done[p] for p in sorted(done)), fingerprint)
+            say(_line(done[point], names))
+    finally:
+        for future in futures:
+            future.cancel()
+    return [done[point] for point in points]
+
+
+def sweep(
+    path: str | PathLike[str],
+    parameters: Mapping[str, Iterable[float]],
+    *,
+    table: str | PathLike[str] | None = None,
+    executor: Executor | None = None,
+    groups: Mapping[str, str] | None = None,
+    allow_commands: bool = False,
+    progress: Callable[[str], None] | None = None,
+    **options: Any,
+) -> list[Row]:
+    """One row for each combination of the values; a point that fails has an `error`. The options are those of `solve`.
+
+    Rows already in `table` are not solved again. Without an executor the points run in local processes.
+    """
+    model = {
+        "model": Path(path),
+        "group": groups or {},
+        "allow_commands": allow_commands,
+        "method": options.get("method"),
+    }
+    values = {name: [float(value) for value in given] for name, given in parameters.items()}
+    if table:
+        require_writable(Path(table), [path], [".csv"])
+    with nullcontext(executor) if executor else _local_processes(None) as pool:
+        return _sweep(model, values, options, Path(table) if table else None, pool, progress or (lambda _: None))
+
+
+def _line(row: Row, names: Iterable[str]) -> str:
+    where = " ".join(f"{name}={row[name]:g}" for name in names)
+    if row["error"]:
+        return f"{where}: failed: {row['error']}"
+    return f"{where}: {'at most' if row['lower'] is None else down(row['lower']) + ' to'} {up(row['upper'])}"
+
+
+@contextmanager
+def _dask_cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+
+        client = Client(address, timeout=10)
+    except ImportError:
+        raise InputError("--dask needs the optional extra: pip install '.[dask]' in ylt's folder") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def sweep_command(options: Options, say: Callable[[str], None]) -> tuple[dict[str, Any], str]:
+    from ..output import plot
+
+    values = {name: values_of(given) for name, given in options.get("set", {}).items()}
+    table = outputs_of(options, ".csv", [".csv"])
+    try:
+        with _dask_cluster(options["dask"]) if "dask" in options else _local_processes(options.get("workers")) as pool:
+            rows = _sweep(options, values, analysis_options(options, "sweep"), table, pool, say)
+    except KeyboardInterrupt:
+        raise AnalysisError(f"the sweep was interrupted; the same command resumes it from {table}") from None
+    failed = [row for row in rows if row["error"]]
+    if len(failed) == len(rows):
+        raise InputError(f"every point failed; the first: {failed[0]['error']}")
+    plot.save(plot.sweep_figure(rows, list(values)), picture := options.get("plot", table.with_suffix(".png")))
+    warnings = [_line(row, values) for row in failed]
+    text = "\n".join([*(_line(row, values) for row in rows), f"Written: {table}, {picture}"])
+    return {"format": SWEEP_FORMAT, "points": rows, "warnings": warnings}, text

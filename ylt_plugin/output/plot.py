@@ -1,0 +1,243 @@
+"""Pictures, drawn with no display. Sagging lines are solid, hogging lines dashed, and supports hatched."""
+
+import io
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+from scipy.spatial import ConvexHull
+
+from ..analysis.answer import Answer
+from ..model.geometry import Array, Geometry, left_of, near, norm, parts, segments_of, union
+from ..model.geometry import unit as direction
+from .files import replacing
+from .sheet import Sheet
+from .summary import headline, printable, unit
+
+SAGGING, HOGGING, LOAD = "#c81e1e", "#1450c8", "#2a8a4a"
+
+
+def _plain(text: str) -> str:
+    return printable(text).replace("$", r"\$")
+
+
+def _fill(axes: Axes, shape: Geometry, **style: Any) -> None:
+    rings = shapely.get_rings(parts(shapely.orient_polygons(shape), 2) or None)
+    if len(rings):
+        axes.add_patch(PathPatch(Outline.make_compound_path(*(Outline(r.coords, closed=True) for r in rings)), **style))
+
+
+def _lines(axes: Axes, segments: Array, **style: Any) -> None:
+    if len(segments):
+        axes.add_collection(LineCollection(list(segments), **style))
+
+
+def _hatching(segments: Array, slab: Geometry, size: float, crossed: bool) -> Array:
+    """Short slanting strokes on the outer side of an edge, or on both sides of a wall."""
+    rail = shapely.line_merge(shapely.multilinestrings(segments))
+    spots = [(line, np.arange(0.3 * size, line.length, 0.8 * size)) for line in parts(rail, 1)]
+    xy, ahead = (
+        np.vstack([shapely.get_coordinates(shapely.line_interpolate_point(line, at + d)) for line, at in spots])
+        for d in (0, -0.01 * size)
+    )
+    tangent = direction(xy - ahead)
+    normal = np.where(near(slab, xy + 0.1 * size * left_of(tangent), 0)[:, None], -1, 1) * left_of(tangent)
+    start = xy - np.where(near(slab, xy + 0.1 * size * normal, 0)[:, None], 0.5 * size * normal, 0)
+    return np.concatenate(
+        [np.stack([start, start + size * (normal + s * 0.8 * tangent)], axis=1) for s in (1, -1)[: 1 + crossed]]
+    )
+
+
+def _plan(answer: Answer, width: float, loads: bool, fill: bool = True) -> tuple[Figure, Axes]:
+    slab, size = answer.slab, answer._evidence.plan.frame.length
+    region = union(zone.geometry for zone in slab.zones)
+    x0, y0, x1, y1 = region.bounds
+    figure = Figure(figsize=(width, width * np.clip((y1 - y0) / (x1 - x0), 0.3, 1) * 0.85 + 1.2), layout="constrained")
+    axes = figure.add_subplot(
+        aspect="equal", xlim=(x0 - size / 20, x1 + size / 20), ylim=(y0 - size / 20, y1 + size / 20)
+    )
+    axes.set(xlabel=_plain("x" + unit(answer.units, "length")), ylabel=_plain("y" + unit(answer.units, "length")))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.ticklabel_format(useOffset=False, style="plain")
+    for number, zone in enumerate(slab.zones if fill else ()):
+        _fill(
+            axes,
+            zone.geometry,
+            facecolor=("#f6f4ee", "#e9e3d0", "#dfe6dc", "#e6dfe6")[number % 4],
+            edgecolor="#b5b0a0",
+            lw=0.5,
+        )
+    _fill(axes, region, facecolor="none", edgecolor="black", lw=1, zorder=3)
+    for support in (s for s in slab.supports if s.kind != "free"):
+        if support.dimension == 0:
+            axes.plot(*shapely.get_coordinates(support.geometry).T, "s", color="black", ms=5, zorder=6)
+        elif support.dimension == 2:
+            _fill(axes, support.geometry, facecolor="#333333", edgecolor="black", zorder=3)
+        elif support.holds:
+            pieces = segments_of(support.geometry)
+            _lines(axes, pieces, color="black", lw=1.4, zorder=3)
+            _lines(
+                axes,
+                _hatching(pieces, region, min(size / 55, support.geometry.length), support.clamps),
+                color="#444444",
+                lw=0.6,
+                zorder=3,
+            )
+        else:
+            _lines(
+                axes, segments_of(support.geometry), color="white", lw=1.6, linestyles=[(0, (2, 1, 1, 6))], zorder=3.5
+            )
+    for load in slab.loads if fill else ():
+        everywhere = load.dimension == 2 and load.geometry.area > 0.98 * region.area
+        if load.dimension == 0:
+            axes.plot(*shapely.get_coordinates(load.geometry).T, "o", color=LOAD, ms=6, zorder=6)
+        elif load.dimension == 1:
+            _lines(axes, segments_of(load.geometry), color=LOAD, lw=4, alpha=0.5, zorder=3)
+        elif not everywhere:
+            _fill(axes, load.geometry, facecolor=LOAD, alpha=0.2, edgecolor=LOAD)
+        if loads and not everywhere:
+            spot = shapely.get_coordinates(
+                parts(load.geometry, load.dimension)[0].representative_point()
+                if load.dimension != 1
+                else load.geometry.centroid
+            )[0]
+            label = f"{load.q:.4g}{unit(answer.units, ('point', 'curve', 'surface')[load.dimension])}"
+            axes.annotate(_plain(label), tuple(spot), xytext=(5, 5), textcoords="offset points", color=LOAD, fontsize=8)
+    return figure, axes
+
+
+def plan_figure(answer: Answer) -> Figure:
+    return _plan(answer, 7, loads=True)[0]
+
+
+def pattern_figure(answer: Answer, numbered: bool = False) -> Figure:
+    """The yield lines, drawn heavier where they turn more; or the mechanism's deflection if there is no pattern."""
+    if answer.pattern is None:
+        sheet = Sheet.of_fields(answer)
+        figure = field_figure(sheet, "Deflection of the mechanism", sheet.deflection[sheet.mesh.triangles], 7)
+    else:
+        figure, axes = _plan(answer, 7, loads=False)
+        lines = answer.pattern.yield_lines
+        ends, rotations = (
+            np.reshape([(line.start, line.end) for line in lines], (-1, 2, 2)),
+            np.array([line.rotation for line in lines]),
+        )
+        widths = 0.6 + 1.9 * np.sqrt(np.abs(rotations) / np.abs(rotations).max(initial=1e-300))
+        for name, mine, colour, dashes in (
+            ("sagging", rotations > 0, SAGGING, "-"),
+            ("hogging", rotations < 0, HOGGING, (0, (3, 1.5))),
+        ):
+            _lines(axes, ends[mine], color=colour, linewidths=widths[mine], linestyles=[dashes], zorder=5)
+            axes.plot([], [], color=colour, linestyle=dashes, label=name)
+        placed = np.empty((0, 2))
+        for number, (start, end) in enumerate(ends if numbered else (), 1):
+            spots = start + np.array([[0.5], [0.35], [0.65], [0.2], [0.8]]) * (end - start)
+            clear = norm(spots[:, None] - placed).min(axis=1, initial=np.inf) > answer._evidence.plan.frame.length / 40
+            if clear.any():
+                placed = np.vstack([placed, spots[clear.argmax()]])
+                axes.text(
+                    *placed[-1],
+                    str(number),
+                    fontsize=6,
+                    ha="center",
+                    va="center",
+                    zorder=7,
+                    bbox={"fc": "white", "ec": "none", "pad": 0.6},
+                )
+        figure.legend(
+            loc="outside lower center",
+            ncols=2,
+            frameon=False,
+            title=f"Pattern at a load factor of {answer.pattern.load_factor:.5g}" * (answer.kind == "collapse") or None,
+        )
+    figure.suptitle(_plain(f"{answer.slab.name}\n" + headline(answer).replace("; ", "\n")), fontsize=10)
+    return figure
+
+
+def field_figure(sheet: Sheet, name: str, values: Array, width: float = 4.6) -> Figure:
+    figure, axes = _plan(sheet.answer, width, loads=False, fill=False)
+    corners, top = sheet.xyz[sheet.mesh.triangles, :2].reshape(-1, 2), float(np.abs(values).max()) or 1.0
+    style: dict[str, Any] = (
+        {"cmap": "RdBu_r", "vmin": -top, "vmax": top} if "moment" in name else {"cmap": "YlOrBr", "vmax": top}
+    )
+    shown = axes.tripcolor(
+        *corners.T,
+        values.ravel(),
+        triangles=np.arange(len(corners)).reshape(-1, 3),
+        shading="gouraud",
+        rasterized=True,
+        **style,
+    )
+    figure.colorbar(shown, shrink=0.7)
+    axes.set_title(_plain(name + unit(sheet.answer.units, "moment") * ("moment" in name)), fontsize=10)
+    return figure
+
+
+def history_figure(answer: Answer) -> Figure:
+    figure = Figure(figsize=(7, 2.8), layout="constrained")
+    axes = figure.add_subplot(xlabel="round (triangles)", ylabel="load factor")
+    rounds = range(len(answer.history))
+    axes.plot(rounds, [step.upper for step in answer.history], "o-", color=SAGGING, label="upper")
+    axes.plot(rounds, [step.lower for step in answer.history], "o-", color=HOGGING, label="lower")
+    axes.set_xticks(rounds, [f"{i + 1} ({step.triangles})" for i, step in enumerate(answer.history)], fontsize=7)
+    axes.legend(frameon=False)
+    return figure
+
+
+def criterion_figure(content: Mapping[str, Any]) -> Figure:
+    """The yield surface, and Pi_0."""
+    figure = Figure(figsize=(10, 4.6), layout="constrained")
+    moments, lines = np.array(content["moments"]), content["yield_lines"]
+    surface: Any = figure.add_subplot(
+        121, projection="3d", xlabel="Mx", ylabel="My", zlabel="Mxy", title="Yield surface (safe side)"
+    )
+    surface.plot_trisurf(*moments.T, triangles=ConvexHull(moments).simplices, cmap="viridis", lw=0)
+    surface.set_box_aspect(np.ptp(moments, axis=0), zoom=0.9)
+    polar = figure.add_subplot(
+        122, projection="polar", title="Yield-line capacity by the direction of the line's normal"
+    )
+    angles = np.radians([*lines["angles"], *(a + 180 for a in lines["angles"]), 360])
+    for name, colour, dashes in (("sagging", SAGGING, "-"), ("hogging", HOGGING, "--")):
+        polar.plot(angles, [*lines[name], *lines[name], lines[name][0]], dashes, color=colour, label=name)
+    polar.set_ylim(0, 1.1 * max(*lines["sagging"], *lines["hogging"]))
+    figure.legend(loc="outside lower right", ncols=2, frameon=False)
+    return figure
+
+
+def sweep_figure(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Figure:
+    """The bounds against the parameter with the most values, with one band for each set of the others."""
+    figure = Figure(figsize=(7, 4.4), layout="constrained")
+    across = max(names, key=lambda name: len({row[name] for row in rows}))
+    axes = figure.add_subplot(xlabel=_plain(across), ylabel="load factor: lower (solid) and upper (dashed) bound")
+    series: dict[str, list] = {}
+    for row in sorted(rows, key=lambda row: row[across]):
+        label = ", ".join(f"{name}={row[name]:g}" for name in names if name != across)
+        series.setdefault(label, []).append((row[across], row["lower"], row["upper"]))
+    for label, points in series.items():
+        x, lower, upper = np.array(points, dtype=float).T
+        colour = axes.plot(x, lower, "o-", ms=4, label=_plain(label) or None)[0].get_color()
+        axes.plot(x, upper, ".--", color=colour)
+    if len(series) > 1:
+        axes.legend(frameon=False)
+    axes.grid(alpha=0.3)
+    return figure
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "ylt"}):
+        figure.savefig(buffer, format=kind, dpi=140)
+    return buffer.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(rendered(figure, path.suffix[1:].lower()))

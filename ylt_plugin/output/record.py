@@ -1,0 +1,109 @@
+"""An answer, and a model, as plain data for JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..analysis.answer import Answer
+from ..elements.bernstein import Field
+from ..model.geometry import parts
+from ..model.plan import Frame, Plan
+from ..model.slab import SHAPES, Slab
+from ..reading.msh import RESULT_FORMAT
+from ..yield_lines.pattern import Pattern
+
+
+def _pattern(pattern: Pattern) -> dict[str, Any]:
+    return {
+        "load_factor": pattern.load_factor,
+        "live_work": pattern.live_work,
+        "dead_work": pattern.dead_work,
+        "method": pattern.method,
+        "yield_lines": [{**asdict(line), "length": line.length, "work": line.work} for line in pattern.yield_lines],
+        "regions": [
+            {"outline": shapely.geometry.mapping(r.outline), "deflection": r.deflection, "slope": r.slope}
+            for r in pattern.regions
+        ],
+    }
+
+
+def total_load(slab: Slab, dead: bool) -> float:
+    return float(sum(load.total for load in slab.loads if load.dead == dead))
+
+
+def answer_data(answer: Answer) -> dict[str, Any]:
+    return {
+        "format": RESULT_FORMAT,
+        "upper": answer.upper,
+        "lower": answer.lower,
+        "gap": answer.gap,
+        "converged": bool(answer.converged),
+        "warnings": list(answer.warnings),
+        "pattern": _pattern(answer.pattern) if answer.pattern else None,
+        "kind": answer.kind,
+        "method": answer.method,
+        "estimate": answer.estimate,
+        "defaults": list(answer.defaults),
+        "units": dict(answer.units),
+        "live_load": total_load(answer.slab, False),
+        "dead_load": total_load(answer.slab, True),
+        "predictions": [asdict(prediction) for prediction in answer.predictions],
+        "reactions": [asdict(reaction) for reaction in answer.reactions],
+        "history": [
+            {**asdict(step), "upper": step.upper if np.isfinite(step.upper) else None} for step in answer.history
+        ],
+        **answer.details,
+    }
+
+
+def _field(field: Field, frame: Frame, size: float = 1.0) -> dict[str, Any]:
+    """Points are measured from `origin`, so that survey coordinates cost no digits."""
+    return {
+        "origin": frame.centre.tolist(),
+        "points": (field.mesh.points * frame.length).tolist(),
+        "triangles": field.mesh.triangles.tolist(),
+        "degree": field.degree,
+        "values": (field.values * size).tolist(),
+    }
+
+
+def evidence_data(answer: Answer) -> dict[str, Any]:
+    """The fields that `ylt verify` checks."""
+    evidence, found = answer._evidence, {}
+    frame = evidence.plan.frame
+    if evidence.safe:
+        found["moments"] = {
+            **_field(evidence.safe.field, frame, frame.moment),
+            "load_factor": evidence.safe.load_factor,
+        }
+    if evidence.mechanism:
+        found["mechanism"] = _field(evidence.mechanism.field, frame)
+    if answer.pattern:
+        found["pattern"] = _field(answer.pattern._mechanism.field, frame)
+    return found
+
+
+def model_data(plan: Plan) -> dict[str, Any]:
+    slab = plan.slab
+    return {
+        "format": RESULT_FORMAT,
+        "area": plan.region.area * plan.frame.length**2,
+        "bounds": list(plan.frame.restore(plan.region).bounds),
+        "openings": sum(len(piece.interiors) for piece in parts(shapely.union(plan.region, plan.footprints), 2)),
+        "zones": [{"name": z.name, "area": z.geometry.area, **z.strength.keys()} for z in slab.zones],
+        "supports": [
+            {"name": s.name, "kind": s.kind, "on": SHAPES[s.dimension], "liftoff": s.liftoff, "m_top": s.m_top}
+            | ({"length": s.geometry.length} if s.dimension == 1 else {"count": len(parts(s.geometry, s.dimension))})
+            for s in slab.supports
+        ],
+        "loads": [
+            {"name": q.name, "dead": q.dead, "on": SHAPES[q.dimension], "q": q.q, "case": q.case, "total": q.total}
+            for q in slab.loads
+        ],
+        "live_load": total_load(slab, False),
+        "dead_load": total_load(slab, True),
+        "defaults": list(plan.defaults),
+        "warnings": list(plan.warnings),
+    }

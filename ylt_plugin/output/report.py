@@ -1,0 +1,139 @@
+"""The calculation report: one HTML file with its pictures inside."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib.metadata import version
+
+from matplotlib.figure import Figure
+
+from ..analysis.answer import Answer
+from ..reading.msh import RESULT_FORMAT
+from . import plot
+from .record import model_data, total_load
+from .sheet import Sheet
+from .summary import findings, headline, model_lines, unit
+
+STYLE = """
+body { font: 10.5pt/1.45 system-ui, sans-serif; color: #111; max-width: 180mm; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 17pt; margin-bottom: .2em; overflow-wrap: anywhere } h2 { font-size: 12.5pt; border-bottom: 1px solid #999; break-after: avoid }
+.headline { font-size: 12pt; font-weight: 600; border: 1.5px solid #111; padding: .6em .8em }
+table { border-collapse: collapse; width: 100%; font-size: 9pt; font-variant-numeric: tabular-nums }
+th, td { border-bottom: 1px solid #ddd; padding: .15em .5em; text-align: right } td:first-child, th:first-child { text-align: left }
+thead { display: table-header-group } tr, img { break-inside: avoid } img { max-width: 100% } .pair img { width: 49% }
+li, td { overflow-wrap: anywhere } @page { size: A4; margin: 16mm } @media print { body { margin: 0; padding: 0 } }
+"""
+ASSUMPTIONS = (
+    "The slab is a thin plate, rigid and perfectly plastic, with small deflections and enough ductility to form the mechanism.",
+    "Supports are rigid. Edges in no group are free. Sagging moments and downward loads are positive.",
+    "The load factor multiplies the live loads; dead loads stay as given. No partial factor is applied but those listed.",
+    "Curved edges are replaced by chords, and the figures hold for that polygon.",
+)
+NOT_CHECKED = (
+    "Shear and punching shear.",
+    "Deflection, cracking, vibration and fatigue.",
+    "Ductility and rotation capacity; anchorage and curtailment of bars.",
+    "Membrane action, and the strength and stiffness of the supports.",
+)
+
+
+def _picture(figure: Figure, words: str) -> str:
+    return f'<img alt="{escape(words)}" src="data:image/png;base64,{b64encode(plot.rendered(figure, "png")).decode()}">'
+
+
+def _list(items: Iterable[str]) -> str:
+    return "<ul>" + "".join(f"<li>{escape(item.strip())}</li>" for item in items) + "</ul>"
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def cells(tag: str, row: Sequence[object]) -> str:
+        return (
+            "<tr>"
+            + "".join(f"<{tag}>{escape(f'{c:.5g}' if isinstance(c, float) else str(c))}</{tag}>" for c in row)
+            + "</tr>"
+        )
+
+    return f"<table><thead>{cells('th', head)}</thead>{''.join(cells('td', row) for row in rows)}</table>"
+
+
+def _place(xy: Sequence[float]) -> str:
+    return f"({round(xy[0], 3) + 0:.10g}, {round(xy[1], 3) + 0:.10g})"
+
+
+def _work(answer: Answer) -> str:
+    pattern, units = answer.pattern, answer.units
+    assert pattern is not None
+    head = ["line", "from", "to", f"length{unit(units, 'length')}", f"rotation{unit(units, 'rotation')}"]
+    head += [f"capacity{unit(units, 'moment')}", f"work{unit(units, 'force')}"]
+    rows: list[Sequence[object]] = [
+        (number, _place(line.start), _place(line.end), line.length, line.rotation, line.moment, line.work)
+        for number, line in enumerate(pattern.yield_lines, 1)
+    ]
+    total = float(sum(line.work for line in pattern.yield_lines))
+    return (
+        "<p>Rotations and work are for a largest deflection of 1. Crowded lines are numbered in the table only.</p>"
+        + _table(head, [*rows, ("sum", "", "", "", "", "", total)])
+        + f"<p>Load factor = (work in the lines − work of the dead load) / work of the live load = "
+        f"({total:.6g} − {pattern.dead_work:.6g}) / {pattern.live_work:.6g} = <b>{pattern.load_factor:.5g}</b></p>"
+    )
+
+
+def _sections(answer: Answer) -> Iterable[tuple[str, str]]:
+    evidence, units = answer._evidence, answer.units
+    yield "Result", f'<p class="headline">{escape(headline(answer))}</p>' + _list(findings(answer))
+    if answer.warnings:
+        yield "Warnings", _list(answer.warnings)
+    yield (
+        "Plan, supports and loads",
+        (
+            _picture(plot.plan_figure(answer), "plan")
+            + "<p>Hatched: simply supported. Cross-hatched: clamped. Black: columns. Green: loads on part of the slab.</p>"
+            + _list(model_lines(model_data(evidence.plan), units))
+        ),
+    )
+    yield "Assumptions and defaults", _list([*ASSUMPTIONS, *(f"Default: {text}" for text in answer.defaults)])
+    if answer.kind == "design":
+        yield (
+            "The analysis behind the design",
+            "<p>What follows multiplies all loads by one factor; the factor on the capacities is its inverse.</p>",
+        )
+    if answer.history:
+        checks = [f"{key.replace('_', ' ')}: {value:.6g}" for key, value in answer.details.get("checks", {}).items()]
+        state = "The requested gap was reached." if answer.converged else "The requested gap was not reached."
+        yield (
+            "The bracket and its convergence",
+            _picture(plot.history_figure(answer), "convergence") + _list([state, *checks]),
+        )
+    drawing = _picture(plot.pattern_figure(answer, numbered=True), "mechanism")
+    yield ("Yield lines and work table", drawing + _work(answer)) if answer.pattern else ("Mechanism", drawing)
+    sheet = Sheet.of_fields(answer)
+    if sheet.fields:
+        pictures = "".join(
+            _picture(plot.field_figure(sheet, name, values), name) for name, values in sheet.fields.items()
+        )
+        note = "<p>This field shows that the slab is safe. It is one of many, and not the elastic one.</p>" * bool(
+            evidence.safe
+        )
+        yield "Moments and utilisation", f'{note}<div class="pair">{pictures}</div>'
+    if evidence.safe:
+        load = evidence.safe.load_factor * total_load(answer.slab, False) + total_load(answer.slab, True)
+        rows = [(r.name, _place(r.position), r.force) for r in answer.reactions]
+        rows += [
+            ("sum of the reactions", "", sum(r.force for r in answer.reactions)),
+            ("load at the lower bound", "", float(load)),
+        ]
+        yield (
+            "Reactions of the safe moment field",
+            _table(["support", "at", f"upward force{unit(units, 'force')}"], rows),
+        )
+    yield "What was not checked", _list(NOT_CHECKED)
+
+
+def report_html(answer: Answer) -> str:
+    title = escape(f"{answer.kind.capitalize()} calculation: {answer.slab.name}")
+    body = "".join(f"<h2>{number}. {name}</h2>{text}\n" for number, (name, text) in enumerate(_sections(answer), 1))
+    return (
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><meta name="ylt-format" content="{RESULT_FORMAT}">'
+        f"<title>{title}</title><style>{STYLE}</style></head>\n"
+        f"<body><h1>{title}</h1><p>ylt {version('ylt')}, method: {answer.method}</p>\n{body}</body></html>\n"
+    )

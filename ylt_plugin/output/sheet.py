@@ -1,0 +1,160 @@
+"""One mesh that carries the slab's groups, the yield lines and the fields: what every writer and picture starts from."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..analysis.answer import Answer
+from ..elements.bernstein import Field
+from ..errors import AnalysisError
+from ..meshing.generate import NO_LINES, NO_POINTS, first_mesh, given_mesh, mesh_with
+from ..meshing.mesh import Mesh
+from ..meshing.refine import refine
+from ..model.geometry import Array, along, near, tidy
+from ..model.names import LONGEST, spell
+from ..model.plan import Plan
+from ..model.sampled import Tabulated
+from ..model.slab import Load, Support, Zone
+from ..yield_lines.pattern import lines_of
+
+SMOOTH = 1500  # triangles from which curved fields look smooth
+EXPORT_CELLS = 200
+
+
+@dataclass(frozen=True)
+class Members:
+    """A group: numbers of points, of the mesh's edges or of its triangles."""
+
+    thing: Zone | Support | Load
+    name: str
+    dimension: int
+    numbers: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The mesh is in the plan's units and covers column footprints too; everything else is in the user's."""
+
+    answer: Answer
+    mesh: Mesh
+
+    @classmethod
+    def of_fields(cls, answer: Answer) -> "Sheet":
+        evidence, plan = answer._evidence, _with_footprints(answer._evidence.plan)
+        curved = evidence.safe.field if evidence.safe else evidence.flow.field if evidence.flow else None
+        rigid = answer.pattern._mechanism if answer.pattern else evidence.mechanism
+        mesh = curved.mesh if curved else rigid.field.mesh  # type: ignore[union-attr]
+        while curved and len(mesh.triangles) < SMOOTH:
+            mesh = refine(mesh, np.ones(len(mesh.triangles), dtype=bool), NO_POINTS)
+        if curved and answer.pattern:
+            try:
+                return cls(answer, mesh_with(plan, _lines(answer), wanted=mesh.segments))
+            except AnalysisError:
+                mesh = answer.pattern._mechanism.field.mesh  # coarser, but it follows the lines
+        return cls(answer, mesh if plan.footprints.is_empty else mesh_with(plan, wanted=mesh.segments))
+
+    @classmethod
+    def for_export(cls, answer: Answer, follow_lines: bool) -> "Sheet":
+        plan = _with_footprints(answer._evidence.plan)
+        if plan.source.mesh is not None and not follow_lines:
+            return cls(answer, given_mesh(plan, plan.source.mesh))
+        return cls(answer, first_mesh(plan, EXPORT_CELLS, lines=_lines(answer) if follow_lines else NO_LINES))
+
+    @property
+    def plan(self) -> Plan:
+        return self.answer._evidence.plan
+
+    @cached_property
+    def xyz(self) -> Array:
+        xy = self.plan.frame.outward(self.mesh.points)
+        return np.column_stack([xy, np.full(len(xy), self.plan.source.elevation)])
+
+    @cached_property
+    def criteria(self) -> dict[str, Any]:
+        """Criteria from files, under the names that the groups use for them."""
+        zones = enumerate(self.plan.zones, 1)
+        return {f"@{number}": z.criterion.content for number, z in zones if isinstance(z.criterion, Tabulated)}
+
+    @cached_property
+    def groups(self) -> list[Members]:
+        plan, slab, mesh, found = self.plan, self.plan.slab, self.mesh, list[Members]()
+        scaled: list[Any] = [*plan.zones, *plan.supports, *plan.loads]
+        things: list[Any] = [*slab.zones, *slab.supports, *slab.loads]
+        for number, (shape, thing) in enumerate(zip((t.geometry for t in scaled), things), 1):
+            dimension = int(shapely.get_dimensions(shape))
+            if dimension == 2:
+                shapely.prepare(shape)
+                numbers = np.flatnonzero(shapely.contains_xy(shape, mesh.corners.mean(axis=1)))
+            elif dimension == 1:
+                numbers = np.flatnonzero(along(shape, mesh.segments))
+            else:
+                numbers = KDTree(mesh.points).query(shapely.get_coordinates(shape))[1]
+            keys = {"criterion": f"@{number}"} if f"@{number}" in self.criteria else {}
+            name = spell(thing, 12, LONGEST, **keys)
+            if any(other.name == name for other in found):
+                name = spell(replace(thing, name=f"n{number} {thing.name}"), 12, LONGEST, **keys)
+            found.append(Members(thing, name, dimension, numbers))
+        return found
+
+    def cells(self, dimension: int) -> Array:
+        return (np.arange(len(self.xyz))[:, None], self.mesh.edge_nodes, self.mesh.triangles)[dimension]
+
+    @cached_property
+    def yield_lines(self) -> tuple[Array, Array]:
+        """The two nodes of each yield line, and its rotation."""
+        lines = self.answer.pattern.yield_lines if self.answer.pattern else ()
+        ends = np.reshape([(line.start, line.end) for line in lines], (-1, 2, 2))
+        return KDTree(self.xyz[:, :2]).query(ends)[1], np.array([line.rotation for line in lines])
+
+    @cached_property
+    def bends(self) -> Array:
+        """Which triangles are slab rather than footprint."""
+        return near(self.plan.region, self.mesh.corners.mean(axis=1), 0)
+
+    def _at_corners(self, field: Field) -> Array:
+        triangle = field.mesh.locate(self.mesh.corners.mean(axis=1)).repeat(3)
+        inside = np.clip(field.mesh.barycentric(triangle, self.mesh.corners.reshape(-1, 2)), 0, None)
+        xy = np.einsum("nc,ncx->nx", inside / inside.sum(axis=1, keepdims=True), field.mesh.corners[triangle])
+        values = field.at(xy, triangle)
+        return (values.T * self.bends.repeat(3)).T.reshape(-1, 3, *values.shape[1:])
+
+    @cached_property
+    def deflection(self) -> Array:
+        """At each node: of the pattern if there is one."""
+        evidence, pattern = self.answer._evidence, self.answer.pattern
+        mechanism = pattern._mechanism if pattern else evidence.flow or evidence.mechanism
+        assert mechanism is not None
+        return mechanism.field.at(self.mesh.points) * near(self.plan.region, self.mesh.points)
+
+    @cached_property
+    def fields(self) -> dict[str, Array]:
+        """Values [triangle, corner] by name."""
+        evidence, frame, found = self.answer._evidence, self.plan.frame, {}
+        if field := (evidence.safe.field if evidence.safe else evidence.residual_moments):
+            moments, kind = self._at_corners(field), "Safe" if evidence.safe else "Residual"
+            found = {
+                f"{kind} moment {name}": moments[..., i] * frame.moment for i, name in enumerate(("Mx", "My", "Mxy"))
+            }
+        if evidence.safe:
+            zone = self.plan.zone_at(evidence.safe.field.mesh.corners.mean(axis=1))
+            zone = zone[evidence.safe.field.mesh.locate(self.mesh.corners.mean(axis=1))]
+            found["Utilisation"] = np.zeros((len(zone), 3))
+            for number, item in enumerate(self.plan.zones):
+                found["Utilisation"][zone == number] = item.strength.utilisation(moments[zone == number])
+        if evidence.flow:
+            mesh = evidence.flow.field.mesh
+            density = evidence.flow.dissipation / mesh.areas * frame.moment / frame.length**2
+            found["Plastic dissipation"] = self._at_corners(Field(mesh, 0, density[:, None]))
+        return found
+
+
+def _with_footprints(plan: Plan) -> Plan:
+    return plan if plan.footprints.is_empty else replace(plan, region=tidy(shapely.union(plan.region, plan.footprints)))
+
+
+def _lines(answer: Answer) -> Array:
+    return lines_of(answer.pattern._mechanism)[0] if answer.pattern else NO_LINES
