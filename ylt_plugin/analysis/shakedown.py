@@ -119,7 +119,7 @@ def _rounds(cases: Cases, mesh: Mesh, singular: Array, gap: float, clock: Clock,
             raise InputError(NO_STRENGTH)
         if (len(rounds) > 1 and last.melan.factor >= (1 - gap) * last.upper) or clock.out or len(rounds) > 9:
             break
-        weights = last.melan.flow.reshape(len(mesh.triangles), -1).sum(axis=1)
+        weights = last.melan.flow
         marked = largest_share(weights, 0.5)
         if last.koiter < 1.03 * last.upper:
             marked |= largest_share(last.mechanism.dissipation, 0.5)

@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..elements.deflection import Deflections, Mechanism
 from ..elements.moments import Moments
 from ..errors import AnalysisError
-from ..meshing.generate import NO_LINES, first_mesh
+from ..meshing.generate import NO_LINES, first_mesh, mesh_with
 from ..meshing.mesh import Mesh
 from ..meshing.refine import largest_share, refine
 from ..meshing.slab_mesh import SlabMesh
-from ..model.geometry import Array
+from ..model.geometry import TOUCH, Array
 from ..model.plan import Plan
 from ..solvers.clock import Clock
 from .lower import SafeField, lower_bound
@@ -111,23 +112,35 @@ class Bracket:
         # With n spokes a concentrated force loses (2 pi / n)^2 / 6 of its lower bound.
         spokes = 8 * int(np.ceil(2 * np.pi / np.sqrt(4.2 * max(self.gap, 5e-4)) / 8))
         columns = any(s.dimension == 0 for s in plan.supports) and len(plan.hubs) > 3
-        mesh = first_mesh(plan, max(16, len(plan.hubs)), spokes, lines, ring=0.12 * columns)
-        hubs, failed = plan.outline_graph[0], 0
+        mesh = first_mesh(plan, max(36, len(plan.hubs)), spokes, lines, ring=0.12 * columns)
+        failed = 0
         while len(mesh.triangles) <= MOST_TRIANGLES and failed < 3:
             known = len(self.failures)
             safe, mechanism = self.round(mesh, deflection_degree(len(mesh.triangles)), clock)
             if self.closed or clock.out or enough():
                 return
             failed += len(self.failures) > known
-            mesh = refine(mesh, _marked(mesh, safe, mechanism), hubs)
+            mesh = self._finer(mesh, lines, safe, mechanism)
         if failed < 3:
             self.failures.append(f"the mesh reached its limit of {MOST_TRIANGLES} triangles")
 
-
-def _marked(mesh: Mesh, safe: SafeField | None, mechanism: Mechanism | None) -> Array:
-    """The triangles that hold half of the gap. That misses what limits the safe field alone, such as too few spokes,
-    so the gap to the safe field's own mechanism marks some more."""
-    if safe is None or safe.limiting is None:
-        return largest_share(mechanism.dissipation + 1e-9 * mesh.areas if mechanism else mesh.areas, 0.7)
-    marked = largest_share(safe.space.local_gaps(safe.unknowns, safe.limiting), 0.3)
-    return marked | largest_share(safe.space.local_gaps(safe.unknowns, mechanism), 0.5) if mechanism else marked
+    def _finer(self, mesh: Mesh, lines: Array, safe: SafeField | None, mechanism: Mechanism | None) -> Mesh:
+        """Cuts the triangles that hold most of the gap. That misses a place that limits the safe field alone, such as
+        too few spokes, so large triangles in which the safe field flows are cut as well."""
+        plan = self.plan
+        if safe and safe.flow is not None:
+            marked = largest_share(safe.flow * mesh.areas**0.75, 0.4)
+            marked |= largest_share(safe.space.local_gaps(safe.unknowns, mechanism), 0.65) if mechanism else False
+        else:
+            marked = largest_share(mesh.areas * (1e-3 + (mechanism.dissipation if mechanism else 0)), 0.7)
+        mesh = refine(mesh, marked, plan.outline_graph[0])
+        if mechanism is None:
+            return mesh
+        # Triangulating again removes the slivers that cutting leaves. Spokes and working hinges stay.
+        old, turns = mechanism.space.slab_mesh, np.abs(mechanism.rotations).mean(axis=1)
+        hinges = old.mesh.sides.reshape(-1, 2, 2)[old.hinge_side[turns > 0.05 * turns.max(initial=0)]]
+        spokes = mesh.segments[(KDTree(plan.hubs).query(mesh.segments)[0] < TOUCH).any(axis=1)]
+        try:
+            return mesh_with(plan, lines, mesh.points, np.concatenate([spokes, hinges]))
+        except AnalysisError:
+            return mesh

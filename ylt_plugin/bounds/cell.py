@@ -64,7 +64,7 @@ class CellProblem:
         self.means = [statics.moment_integral / self.area for statics in both]
 
     def probe(self, curvature: Array, clock: Clock) -> Probe:
-        statics, (static, _), (kinematic, rows) = self.moments.statics, *self.programs
+        statics, (static, *_), (kinematic, rows, _) = self.moments.statics, *self.programs
         no_load = np.zeros(len(statics.restraint))
         for attempt in range(len(SETTINGS)):
             field = maximise(static, curvature @ self.means[0], clock, self.tolerance, attempt)

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ..elements.bernstein import Field
-from ..elements.deflection import Mechanism
 from ..elements.moments import Moments
 from ..elements.unfold import unfolded
 from ..errors import AnalysisError
@@ -24,14 +23,14 @@ OVER_YIELD = 1e-8  # the same for the utilisation
 class SafeField:
     """Moments meant to carry the dead load and `load_factor` times the live load. Its checks do not use the solver.
 
-    `scale` is what the solver's field was multiplied by, and `limiting` the mechanism that stops it carrying more.
+    `scale` is what the solver's field was multiplied by, and `flow` the plastic work in each triangle.
     """
 
     space: Moments
     unknowns: Array
     load_factor: float
     scale: float = 1.0
-    limiting: Mechanism | None = None
+    flow: Array | None = None
 
     @cached_property
     def field(self) -> Field:
@@ -88,15 +87,15 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> SafeField | N
     for attempt in range(len(SETTINGS)):
         # Scaling back shrinks the dead load too, so the solver is given a little more of it.
         margin = 1 + has_dead * tolerance * 3**attempt
-        program, rows = statics.program(live, dead * margin)
+        program, _, cones = statics.program(live, dead * margin)
         solution = maximise(program, gain, clock, tolerance, attempt)
         factor = float(solution.x[statics.unknowns])
         if solution.infeasible or (solution.solved and factor <= 1e-6):
             return None
         unknowns = space.balanced(solution.x[: statics.unknowns], factor * live + margin * dead)
         scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
-        limiting = space.mechanism(statics.deflections(solution.multipliers, rows))
-        safe = SafeField(space, scale * unknowns, scale * factor / size, scale, limiting)
+        flow = statics.flow(program, solution.multipliers, cones)
+        safe = SafeField(space, scale * unknowns, scale * factor / size, scale, flow)
         if safe.holds and (best is None or safe.bound > best.bound):
             best = safe
         if clock.out or (best and best.scale * margin >= 1 - 10 * tolerance and (solution.solved or attempt)):

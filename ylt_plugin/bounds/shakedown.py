@@ -70,7 +70,7 @@ class Envelope:
 
 @dataclass(frozen=True)
 class Shaken:
-    """`steady` holds the residual moments plus the dead load's. `flow` is the plastic work at each point."""
+    """`steady` holds the residual moments plus the dead load's. `flow` is the plastic work in each triangle."""
 
     factor: float
     steady: Array
@@ -105,9 +105,7 @@ def shake(envelope: Envelope, dead: Array, clock: Clock, passes: int) -> Shaken:
             break
         close = np.flatnonzero(used > 0.97)
         pairs = np.unique(np.vstack([pairs, np.column_stack([close, worst[close]])]), axis=0)
-    work, flow = np.concatenate(program.limits) * solution.multipliers, np.zeros(len(statics.zone))
-    for chosen, where in cones:
-        np.add.at(flow, point[chosen], work[where].reshape(len(chosen), -1).sum(axis=1) if len(chosen) else 0)
+    flow = statics.flow(program, solution.multipliers, cones, point)
     return Shaken(factor, unknowns, statics.deflections(solution.multipliers, rows), flow)
 
 

@@ -12,7 +12,7 @@ def upper_bound(space: Deflections, clock: Clock, tolerance: float) -> Mechanism
     """The mechanism of least load factor. Its load factor is evaluated afresh, so the solver's errors only raise it."""
     slab_mesh, statics = space.slab_mesh, space.statics
     size = slab_mesh.plan.live_size
-    program, rows = statics.program(space.work(slab_mesh.live) / size, space.work(slab_mesh.dead))
+    program, rows, _ = statics.program(space.work(slab_mesh.live) / size, space.work(slab_mesh.dead))
     gain = np.append(np.zeros(statics.unknowns), 1)
     best = None
     for attempt in range(len(SETTINGS)):

@@ -16,7 +16,7 @@ from ..model.geometry import Array, left_of, unit
 from ..solvers.least_squares import least_change
 from . import bernstein
 from .bernstein import Field, scatter
-from .deflection import Deflections, Mechanism
+from .deflection import Mechanism
 from .statics import Statics
 
 
@@ -132,26 +132,6 @@ class Moments:
     def field(self, unknowns: Array) -> Field:
         mesh = self.slab_mesh.mesh
         return Field(mesh, self.degree, (self.spread @ unknowns).reshape(len(mesh.triangles), -1, 3))
-
-    def mechanism(self, multipliers: Array) -> Mechanism:
-        """The deflection, one degree higher, whose weighted means are the multipliers of the equations."""
-        space, degree = Deflections(self.slab_mesh, self.degree + 1), self.degree
-        nodes, inner = self.slab_mesh.mesh.node_count, bernstein.count(degree - 2)
-        first_inside = nodes + degree * len(space.on_edges)
-        values = np.pad(multipliers[:nodes], (0, space.size - nodes))
-        interior = (bernstein.powers(degree + 1) > 0).all(axis=1)
-        for unknown, own, means, weights in (
-            (
-                space.on_edges,
-                slice(1, -1),
-                multipliers[nodes:first_inside],
-                degree * bernstein.line_products(degree - 1, degree + 1),
-            ),
-            (space.unknown, interior, multipliers[first_inside:], inner * bernstein.products(degree - 2, degree + 1)),
-        ):
-            missing = means.reshape(len(unknown), -1) - values[unknown] @ weights.T
-            values[unknown[:, own]] = np.linalg.solve(weights[:, own], missing.T).T
-        return space.supported(values)
 
     def local_gaps(self, unknowns: Array, mechanism: Mechanism) -> Array:
         """For each triangle, the mechanism's dissipation less the work of these moments on it: never negative."""

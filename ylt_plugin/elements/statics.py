@@ -10,6 +10,8 @@ from ..model.criteria import ZERO_STRENGTH
 from ..model.geometry import Array
 from ..solvers.conic import ConicProgram, widened
 
+YieldRows = list[tuple[Array, slice]]  # for each zone, its points and the rows of their cones
+
 
 @dataclass(frozen=True, eq=False)
 class Statics:
@@ -48,7 +50,7 @@ class Statics:
         found[self.restraint == LIFTS] = -np.maximum(multipliers[rows[1]], 0)
         return found
 
-    def add_yield(self, program: ConicProgram, moments: sparse.sparray, zone: Array) -> list[tuple[Array, slice]]:
+    def add_yield(self, program: ConicProgram, moments: sparse.sparray, zone: Array) -> YieldRows:
         """Holds each triple of rows within its zone's criterion. Returns each zone's points and rows."""
         added = []
         for number, item in enumerate(self.slab_mesh.plan.zones):
@@ -68,14 +70,22 @@ class Statics:
             finite = np.isfinite(limit)
             program.at_most(sign * sparse.csr_array(values)[finite], sign * limit[finite])
 
-    def program(self, live: Array | None, dead: Array) -> tuple[ConicProgram, tuple[slice, slice]]:
+    def program(self, live: Array | None, dead: Array) -> tuple[ConicProgram, tuple[slice, slice], YieldRows]:
         """The program in the unknown moments, followed by the load factor if there is a live load."""
         matrix = self.equilibrium if live is None else sparse.hstack([self.equilibrium, -live[:, None]])
         program = ConicProgram(matrix.shape[1])
         rows = self.add_equilibrium(program, matrix, dead)
-        self.add_yield(program, self.moments, self.zone)
+        cones = self.add_yield(program, self.moments, self.zone)
         self.add_limits(program, self.normal_moments, self.limits)
-        return program, rows
+        return program, rows, cones
+
+    def flow(self, program: ConicProgram, multipliers: Array, cones: YieldRows, points: Array | None = None) -> Array:
+        """The plastic work in each triangle, by the multipliers. `points` maps the cones' points to control points."""
+        work, found = np.concatenate(program.limits) * multipliers, np.zeros(len(self.zone))
+        for chosen, rows in cones:
+            if len(chosen):
+                np.add.at(found, chosen if points is None else points[chosen], work[rows].reshape(len(chosen), -1).sum(axis=1))
+        return found.reshape(len(self.slab_mesh.zone), -1).sum(axis=1)
 
     def point_utilisation(self, moments: Array) -> Array:
         """For moments [point, ..., component]."""

@@ -20,10 +20,10 @@ from ..analysis.settings import Settings
 from ..errors import AnalysisError, InputError
 from ..output.files import require_writable, write_text
 from ..output.summary import down, up
+from ..reading.drawing import ReadOptions
 from ..reading.files import read_bytes, read_text
 from ..reading.formats import about
 from ..reading.script import checked_script
-from ..reading.drawing import ReadOptions
 from .commands import outputs_of, slab_of
 from .options import Options, analysis_options, number
 

@@ -97,7 +97,9 @@ def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINE
     spacing = float(np.sqrt(plan.region.area / cells))
     taken, edges = planar_graph(np.concatenate([plan.features, lines]), plan.outline_graph[0])
     features = taken[edges]
-    fans = [_fan(plan, hub, spokes, 3 * spacing, features) for hub in plan.hubs] if spokes else []
+    # Under concentrated forces alone the whole field is a fan. Under a pressure, long thin triangles serve badly.
+    reach = spacing * (1 if any(load.dimension == 2 for load in plan.loads) else 3)
+    fans = [_fan(plan, hub, spokes, reach, features) for hub in plan.hubs] if spokes else []
     wanted = np.concatenate([NO_LINES, *fans])
     covered = shapely.union_all([shapely.multipoints(f.reshape(-1, 2)).convex_hull for f in fans if len(f)])
     if len(wanted):
