@@ -59,7 +59,7 @@ def _each_combination(analysis: Analysis, settings: Settings) -> Callable[[Plan,
     def one(plan: Plan, clock: Clock) -> Answer:
         return with_reliability(analysis, plan, settings, clock)
 
-    return lambda plan, clock: governing(one, plans_of(plan, settings), clock)
+    return lambda plan, clock: governing(one, plans_of(plan, settings), settings, clock)
 
 
 def solve(

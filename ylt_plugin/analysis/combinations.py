@@ -20,6 +20,16 @@ def case_of(load: Load) -> str:
     return (load.case or ("dead" if load.dead else "load")).lower()
 
 
+def _formula(plan: Plan, combination: Combination) -> str:
+    """Such as `1.35 G + factor x [1.5 Q]`."""
+    live = {case_of(load) for load in plan.loads if not load.dead}
+    held, multiplied = (
+        " + ".join(f"{f:g} {case}" for case, f in combination.factors.items() if f and (case.lower() in live) == side)
+        for side in (False, True)
+    )
+    return " + ".join(filter(None, [held, multiplied and f"factor x [{multiplied}]"]))
+
+
 def combined(plan: Plan, combination: Combination, needs_live: bool = True) -> Plan:
     cases = list(dict.fromkeys(map(case_of, plan.loads)))
     factors = {case.lower(): factor for case, factor in combination.factors.items()}
@@ -60,7 +70,9 @@ def plans_of(plan: Plan, settings: Settings, needs_live: bool = True) -> dict[st
     return {combination.name: combined(plan, combination, needs_live) for combination in settings.combinations}
 
 
-def governing(analysis: Callable[[Plan, Clock], Answer], plans: dict[str, Plan], clock: Clock) -> Answer:
+def governing(
+    analysis: Callable[[Plan, Clock], Answer], plans: dict[str, Plan], settings: Settings, clock: Clock
+) -> Answer:
     """The answer with the least safe factor. It lists the others, and has converged only if they all have."""
     if "" in plans:
         return analysis(plans[""], clock)
@@ -79,7 +91,16 @@ def governing(analysis: Callable[[Plan, Clock], Answer], plans: dict[str, Plan],
         answers = dict(zip(plans, pool.map(run, plans)))
     bounded = any(answer.lower is not None for answer in answers.values())
     name = min(answers, key=lambda key: answers[key].lower or 0 if bounded else answers[key].upper)
-    table = [{"name": n, "lower": a.lower, "upper": a.upper, "converged": a.converged} for n, a in answers.items()]
+    table = [
+        {
+            "name": c.name,
+            "loads": _formula(plans[c.name], c),
+            "lower": a.lower,
+            "upper": a.upper,
+            "converged": a.converged,
+        }
+        for c, a in zip(settings.combinations, answers.values())
+    ]
     own = answers[name]
     others = [f"{n}: {text}" for n, a in answers.items() for text in a.warnings if text not in own.warnings]
     return replace(

@@ -51,7 +51,7 @@ def _capacities(plan: Plan) -> list[dict]:
 def _least_factor(plans: dict[str, Plan], settings: Settings, clock: Clock) -> Answer:
     if settings.method not in ("auto", "bounds"):
         raise InputError("a safe design needs a lower bound; use --method auto or bounds")
-    answer = governing(lambda plan, timer: collapse(plan, settings, timer), plans, clock)
+    answer = governing(lambda plan, timer: collapse(plan, settings, timer), plans, settings, clock)
     if not answer.lower:
         raise AnalysisError("no lower bound was found, so no design is shown to be safe. " + "; ".join(answer.warnings))
     table = [
@@ -95,7 +95,7 @@ def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) ->
     # That mesh is coarse, so an analysis sets the final level. A second one checks the design as it is printed.
     for count in range(4):
         answer = _least_factor(
-            {n: _with_capacities(p, capacities) for n, p in plans.items()}, settings, clock.share(0.5)
+            {n: _with_capacities(p, capacities) for n, p in plans.items()}, settings, clock.share(0.2)
         )
         if count and answer.upper <= 1:
             found = _capacities(_with_capacities(plan, capacities))

@@ -47,6 +47,8 @@ class Settings:
             isinstance(self.reliability, float) and 0 < self.reliability < 1
         ):
             raise InputError("the reliability must lie between 0 and 1, like 0.9999, or be 'find'")
+        if len({c.name for c in self.combinations if c.name}) < len(self.combinations):
+            raise InputError("each combination needs a name of its own")
         for unit in self.units:
             if unit not in ("force", "length"):
                 raise InputError(f"unknown unit '{unit}'. {suggestion(unit, ['force', 'length'])}")

@@ -84,7 +84,9 @@ class Statics:
         work, found = np.concatenate(program.limits) * multipliers, np.zeros(len(self.zone))
         for chosen, rows in cones:
             if len(chosen):
-                np.add.at(found, chosen if points is None else points[chosen], work[rows].reshape(len(chosen), -1).sum(axis=1))
+                np.add.at(
+                    found, chosen if points is None else points[chosen], work[rows].reshape(len(chosen), -1).sum(axis=1)
+                )
         return found.reshape(len(self.slab_mesh.zone), -1).sum(axis=1)
 
     def point_utilisation(self, moments: Array) -> Array:

@@ -25,7 +25,7 @@ from ..reading.msh import RESULT_FORMAT
 from ..solvers.clock import started
 from .options import Options, analysis_options, number
 
-CELL_ROUGHNESS = 8.0  # a cell's round holes need fewer chords than a slab's edge
+CELL_ROUGHNESS = 16.0  # a cell's round holes need fewer chords than a slab's edge
 CELL_TIME = 600.0
 
 

@@ -5,6 +5,7 @@ import socket
 import struct
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 START, STOP, INFO, WARNING, ERROR, STATUS, MERGE, PARSE, PARAMETER, QUERY = 1, 2, 10, 11, 12, 13, 20, 21, 23, 24
 
@@ -34,20 +35,18 @@ class Link:
 
     @staticmethod
     def _parameter(
-        name: str, value: float | str, hint: str = "", fixed: bool = False, choices: Sequence[str] = ()
+        name: str, value: float | str, hint: str = "", fixed: bool = False, visible: bool = True, choices: Sequence[str] = ()
     ) -> str:
         kind, tail = (
             ("string", ["generic", len(choices), *choices])
             if isinstance(value, str)
             else ("number", [-1e200, 1e200, 0, -1, 0, 0])
         )
-        fields = ["1.3", kind, name, "", hint, 31, 1, int(fixed), 0, 0, 1, value, *tail]
+        fields = ["1.3", kind, name, "", hint, 31, int(visible), int(fixed), 0, 0, 1, value, *tail]
         return "".join(f"{field}\0" for field in fields)
 
-    def set(
-        self, name: str, value: float | str, hint: str = "", fixed: bool = False, choices: Sequence[str] = ()
-    ) -> None:
-        self.send(PARAMETER, self._parameter(name, value, hint, fixed, choices))
+    def set(self, name: str, value: float | str, **appearance: Any) -> None:
+        self.send(PARAMETER, self._parameter(name, value, **appearance))
 
     def get(self, name: str, like: float | str = "") -> str | None:
         """The value, as text, of a parameter of the same type as `like`; None if there is none."""

@@ -11,8 +11,8 @@ from .options import Options, merged, read_config, read_options
 
 UNTOUCHED = "default"
 FIELDS = {  # option: name in the panel, choices, hint
-    "m": ("1Sagging capacity m", (), "Overrides the largest zone's sagging capacity"),
-    "m_top": ("2Hogging capacity m_top", (), "Overrides the largest zone's hogging capacity"),
+    "m": ("1Sagging capacity", (), "Overrides the largest zone's sagging capacity"),
+    "m_top": ("2Hogging capacity", (), "Overrides the largest zone's hogging capacity"),
     "q": ("3Live load q", (), "Overrides the live load that covers the largest area"),
     "method": ("4Method", METHODS, "auto gives the pattern and both bounds"),
     "gap": ("5Gap", ("5%", "2%", "1%", "0.5%", "0.2%"), "How close the bounds must come"),
@@ -39,7 +39,8 @@ EndFor
 def _protect_the_model(link: Link) -> None:
     """On Run, gmsh would mesh the model and save it over MODEL.msh, which may be the user's only copy.
     ylt reads the model itself and needs neither."""
-    link.set("IsMetamodel", 1)
+    if name := link.get("Gmsh/Model name"):  # should the user switch meshing on again
+        link.set("Gmsh/MshFileName", f"{Path(name).with_suffix('')}_ylt_scratch.msh", fixed=True, visible=False)
     link.set("Solver.AutoMesh", 0)
     link.set("Solver.AutoSaveDatabase", 0)
 
@@ -66,7 +67,7 @@ def _define(link: Link, name: str) -> None:
         combinations = [combination.name for combination in _config(_model(link)).get("combinations", ())]
     for key, (field, choices, hint) in FIELDS.items():
         offered = [UNTOUCHED, *(combinations if key == "combination" else choices)]
-        link.set(f"{name}/{field}", link.get(f"{name}/{field}") or UNTOUCHED, hint, choices=offered)
+        link.set(f"{name}/{field}", link.get(f"{name}/{field}") or UNTOUCHED, hint=hint, choices=offered)
 
 
 def _panel(link: Link, name: str) -> Options:
@@ -118,6 +119,7 @@ def _compute(link: Link, name: str) -> None:
     lower, gap = ("none", "none") if result.lower is None else (down(result.lower), f"{result.gap:.2%}")
     _show(link, name, lower, up(result.upper), gap, "converged" if result.converged else "ended early")
     link.send(MERGE, str(written[0]))
+    link.set("Gmsh/Model name", str(model), fixed=True)  # merging names the result as the model, for the next Run
 
 
 def _same(first: float | str, second: float | str) -> bool:

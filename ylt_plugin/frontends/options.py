@@ -171,6 +171,6 @@ def analysis_options(options: Options, command: str) -> Options:
         if name not in known:
             raise InputError(f"there is no combination '{name}' in the TOML file. {suggestion(name, known)}")
     return found | {
-        "combinations": [known[name] for name in options.get("combination", known)],
+        "combinations": [known[name] for name in dict.fromkeys(options.get("combination", known))],
         "units": options.get("units", {}),
     }

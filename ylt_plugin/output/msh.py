@@ -13,7 +13,7 @@ from ..reading.msh import RESULT_FORMAT, views_digest
 from .files import replacing, write_text
 from .record import answer_data, evidence_data
 from .sheet import Sheet
-from .summary import down, headline, unit, up
+from .summary import down, headline, labelled, up
 
 ELEMENT_TYPES = (15, 1, 2)
 _PLAIN = "Light = 0; ShowScale = 0; LineWidth = 4"
@@ -92,7 +92,7 @@ def _views(sheet: Sheet, tags: list[Array]) -> list[View]:
         )
     ]
     above = f"OffsetZ = {0.002 * size - 0.12 * size * min(float(sheet.deflection.min()), 0)!r}"
-    for dimension, name in ((1, "Supports"), (0, "Columns")):
+    for dimension, name in ((1, "Supports"), (0, "Columns"), (2, "Column footprints")):
         held = [
             g.numbers
             for g in sheet.groups
@@ -119,10 +119,12 @@ def _views(sheet: Sheet, tags: list[Array]) -> list[View]:
     if len(rotations):
         style = f"{_PLAIN}; {above}; ShowScale = 1; Visible = 0"
         views.append(
-            View(f"Rotations{unit(answer.units, 'rotation')}", line_tags, rotations[:, None].repeat(2, axis=1), style)
+            View(
+                labelled("Rotations", answer.units, "rotation"), line_tags, rotations[:, None].repeat(2, axis=1), style
+            )
         )
     for name, values in sheet.fields.items():
-        label = name + unit(answer.units, "moment") * ("moment" in name)
+        label = labelled(name, answer.units, "moment") if "moment" in name else name
         views.append(View(label, tags[2][tags[2] > 0], values[tags[2] > 0], "Light = 0; Visible = 0"))
     return views
 
@@ -140,6 +142,7 @@ def _view_text(view: View) -> str:
 def _options(sheet: Sheet, views: list[View]) -> str:
     lines = [f"// ylt view options, format {RESULT_FORMAT}", f"ylt_first = PostProcessing.NbViews - {len(views)};"]
     lines += [f"Mesh.{part} = 0;" for part in ("SurfaceEdges", "SurfaceFaces", "Lines", "Points")]
+    lines += [f"Geometry.Color.{part} = Gray40;" for part in ("Points", "Curves")]  # blue means hogging
     for number, view in enumerate(views):
         lines += [f"View[ylt_first + {number}].{setting};" for setting in view.style.split("; ")]
     texts = [*headline(sheet.answer).split("; "), *["red: sagging, blue: hogging"] * bool(sheet.answer.pattern)]

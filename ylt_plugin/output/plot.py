@@ -20,7 +20,7 @@ from ..model.geometry import Array, Geometry, left_of, near, norm, parts, segmen
 from ..model.geometry import unit as direction
 from .files import replacing
 from .sheet import Sheet
-from .summary import headline, printable, unit
+from .summary import headline, labelled, printable, unit, up
 
 SAGGING, HOGGING, LOAD = "#c81e1e", "#1450c8", "#2a8a4a"
 
@@ -64,7 +64,7 @@ def _plan(answer: Answer, width: float, loads: bool, fill: bool = True) -> tuple
     axes = figure.add_subplot(
         aspect="equal", xlim=(x0 - size / 20, x1 + size / 20), ylim=(y0 - size / 20, y1 + size / 20)
     )
-    axes.set(xlabel=_plain("x" + unit(answer.units, "length")), ylabel=_plain("y" + unit(answer.units, "length")))
+    axes.set(xlabel=_plain(labelled("x", answer.units, "length")), ylabel=_plain(labelled("y", answer.units, "length")))
     axes.spines[["top", "right"]].set_visible(False)
     axes.ticklabel_format(useOffset=False, style="plain")
     for number, zone in enumerate(slab.zones if fill else ()):
@@ -156,7 +156,7 @@ def pattern_figure(answer: Answer, numbered: bool = False) -> Figure:
             loc="outside lower center",
             ncols=2,
             frameon=False,
-            title=f"Pattern at a load factor of {answer.pattern.load_factor:.5g}" * (answer.kind == "collapse") or None,
+            title=f"Pattern at a load factor of {up(answer.pattern.load_factor)}" * (answer.kind == "collapse") or None,
         )
     figure.suptitle(_plain(f"{answer.slab.name}\n" + headline(answer).replace("; ", "\n")), fontsize=10)
     return figure
@@ -177,7 +177,7 @@ def field_figure(sheet: Sheet, name: str, values: Array, width: float = 4.6) -> 
         **style,
     )
     figure.colorbar(shown, shrink=0.7)
-    axes.set_title(_plain(name + unit(sheet.answer.units, "moment") * ("moment" in name)), fontsize=10)
+    axes.set_title(_plain(labelled(name, sheet.answer.units, "moment") if "moment" in name else name), fontsize=10)
     return figure
 
 

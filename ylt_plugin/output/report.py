@@ -12,7 +12,7 @@ from ..reading.msh import RESULT_FORMAT
 from . import plot
 from .record import model_data, total_load
 from .sheet import Sheet
-from .summary import findings, headline, model_lines, unit
+from .summary import findings, headline, labelled, model_lines
 
 STYLE = """
 body { font: 10.5pt/1.45 system-ui, sans-serif; color: #111; max-width: 180mm; margin: 2em auto; padding: 0 1em }
@@ -63,8 +63,8 @@ def _place(xy: Sequence[float]) -> str:
 def _work(answer: Answer) -> str:
     pattern, units = answer.pattern, answer.units
     assert pattern is not None
-    head = ["line", "from", "to", f"length{unit(units, 'length')}", f"rotation{unit(units, 'rotation')}"]
-    head += [f"capacity{unit(units, 'moment')}", f"work{unit(units, 'force')}"]
+    head = ["line", "from", "to", labelled("length", units, "length"), labelled("rotation", units, "rotation")]
+    head += [labelled("capacity", units, "moment"), labelled("work", units, "force")]
     rows: list[Sequence[object]] = [
         (number, _place(line.start), _place(line.end), line.length, line.rotation, line.moment, line.work)
         for number, line in enumerate(pattern.yield_lines, 1)
@@ -124,7 +124,7 @@ def _sections(answer: Answer) -> Iterable[tuple[str, str]]:
         ]
         yield (
             "Reactions of the safe moment field",
-            _table(["support", "at", f"upward force{unit(units, 'force')}"], rows),
+            _table(["support", "at", labelled("upward force", units, "force")], rows),
         )
     yield "What was not checked", _list(NOT_CHECKED)
 

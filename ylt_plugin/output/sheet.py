@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.ndimage import gaussian_filter, map_coordinates
 from scipy.spatial import KDTree
 
 from ..analysis.answer import Answer
-from ..elements.bernstein import Field
+from ..elements.bernstein import Field, powers
+from ..elements.deflection import Mechanism
 from ..errors import AnalysisError
 from ..meshing.generate import NO_LINES, NO_POINTS, first_mesh, given_mesh, mesh_with
 from ..meshing.mesh import Mesh
@@ -146,10 +148,25 @@ class Sheet:
             for number, item in enumerate(self.plan.zones):
                 found["Utilisation"][zone == number] = item.strength.utilisation(moments[zone == number])
         if evidence.flow:
-            mesh = evidence.flow.field.mesh
-            density = evidence.flow.dissipation / mesh.areas * frame.moment / frame.length**2
-            found["Plastic dissipation"] = self._at_corners(Field(mesh, 0, density[:, None]))
+            density = _dissipation_density(evidence.flow, self.mesh.corners)
+            found["Plastic dissipation"] = density * frame.moment / frame.length**2 * self.bends[:, None]
         return found
+
+
+def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 200) -> Array:
+    """Dissipation per area, blurred over about a hundredth of the slab so that hinges have a width."""
+    slab_mesh = mechanism.space.slab_mesh
+    hinges = slab_mesh.mesh.sides.reshape(-1, 2, 2)[slab_mesh.hinge_side]
+    steps, weights = (np.arange(40) + 0.5)[:, None] / 40, (powers(10) + 1 / 3) / 11
+    places = [hinges[:, :1] + steps * (hinges[:, 1:] - hinges[:, :1]), weights @ slab_mesh.mesh.corners]
+    amounts = [
+        mechanism.hinge_dissipation.repeat(40) / 40,
+        mechanism.bending_dissipation.repeat(len(weights)) / len(weights),
+    ]
+    points = np.vstack([p.reshape(-1, 2) for p in places])
+    grid = np.histogram2d(*points.T, bins=cells, range=[[-0.501, 0.501]] * 2, weights=np.concatenate(amounts))[0]
+    index = np.moveaxis((xy + 0.501) / 1.002 * cells - 0.5, -1, 0)
+    return map_coordinates(gaussian_filter(grid, 3) * (cells / 1.002) ** 2, index, order=1, mode="nearest")
 
 
 def _with_footprints(plan: Plan) -> Plan:

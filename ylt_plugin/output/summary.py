@@ -30,6 +30,11 @@ def unit(units: Mapping[str, str], quantity: str) -> str:
         return ""
 
 
+def labelled(name: str, units: Mapping[str, str], quantity: str) -> str:
+    """A heading with its unit in brackets."""
+    return f"{name} ({label.strip()})" if (label := unit(units, quantity)) else name
+
+
 def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
@@ -80,7 +85,7 @@ def findings(answer: Answer) -> Iterable[str]:
         yield f"Governed by {details['mode']}"
     for row in details.get("combinations", ()):
         lower = "" if row["lower"] is None else f"{down(row['lower'])} to "
-        yield f"  combination {row['name']}: {lower}{up(row['upper'])}" + " (governs)" * (
+        yield f"  combination {row['name']} ({row['loads']}): {lower}{up(row['upper'])}" + " (governs)" * (
             row["name"] == details["governing"]
         )
     if "capacities" in details:

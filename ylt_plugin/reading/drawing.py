@@ -51,6 +51,7 @@ class Drawing:
     elevation: float
     mesh: Array | None = None
     warnings: tuple[str, ...] = ()
+    defaults: tuple[str, ...] = ()
     sources: tuple[Path, ...] = ()
     panel: Mapping[str, float | str] = field(default_factory=dict)
     record: Mapping[str, Any] = field(default_factory=dict)

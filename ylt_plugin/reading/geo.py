@@ -32,7 +32,7 @@ def read_geo(path: Path, options: ReadOptions) -> Drawing:
                 f"a group names something that does not exist ({text}); define groups last, after any cuts"
             )
         warnings.append(f"gmsh: {text}")
-    more = {"sources": tuple(script.copies), "panel": found["panel"]}
+    more: dict[str, Any] = {"sources": tuple(script.copies), "panel": found["panel"]}
     if "elements" in found:
         names = {(dimension, tag): name for dimension, tag, name, _ in found["groups"]}
         return meshed_drawing(found, names, warnings=tuple(warnings), **more)
@@ -58,6 +58,10 @@ def read_geo(path: Path, options: ReadOptions) -> Drawing:
             shape = kind([known[e][..., :2] for e in entities])
         groups.append(Group(title, tag, dimension, shape))
     elevation = level(np.vstack(heights))
+    chords = sum(len(xyz) - 1 for xyz in found["curves"].values() if len(xyz) > 2)
+    more["defaults"] = (f"curves are replaced by {chords} chords, and the figures hold for that polygon",) * bool(
+        chords
+    )
     mesh = _mesh(found["mesh"], surfaces) if "mesh" in found else None
     if found["meshing"] and mesh is None:
         warnings.append("gmsh could not mesh the model in time, so --method mesh uses a grid instead")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-SAG = 1.5e-4  # of the model's size, between a curve and its chords: 128 chords for a circular slab
+SAG = 1.5e-4  # of the model's size, between a curve and its chords; a quarter of it for long curves, so 256 chords for a round slab
 TURN = np.pi / 8  # the most that a curve turns from one chord to the next
 
 
@@ -45,8 +45,10 @@ def _geometry(gmsh: Any, roughness: float) -> dict[str, Any]:
     curves = {tag: _polyline(gmsh, tag, np.inf) for _, tag in model.getEntities(1)}
     rims = [curves[c] for bounding in surfaces.values() for c in bounding]
     if rims:
-        sag = SAG * roughness * np.ptp(np.vstack(rims), axis=0).max()
-        curves = {tag: xyz if len(xyz) == 2 else _polyline(gmsh, tag, sag) for tag, xyz in curves.items()}
+        size = np.ptp(np.vstack(rims), axis=0).max()
+        for tag, xyz in curves.items():
+            sag = SAG * roughness * size / (4 if np.ptp(xyz, axis=0).max() > size / 3 else 1)
+            curves[tag] = xyz if len(xyz) == 2 else _polyline(gmsh, tag, sag)
     points = {tag: model.getValue(0, tag, []) for _, tag in model.getEntities(0)}
     sized = bool(points) and bool(np.any(model.mesh.getSizes(model.getEntities(0))))
     return {"points": points, "curves": curves, "surfaces": surfaces, "sized": sized}

@@ -146,7 +146,7 @@ def _with_overrides(named: list[tuple[Group, names.Name, str]], whole: Group, ov
 def interpret(
     drawing: Drawing, path: Path, roles: Mapping[str, str], overrides: Mapping[str, float], find: CriterionFinder
 ) -> Slab:
-    warnings, defaults = list(drawing.warnings), list[str]()
+    warnings, defaults = list(drawing.warnings), list(drawing.defaults)
     named: list[tuple[Group, names.Name, str]] = []
     plain: list[Zone] = []
     for group, text in _assign(drawing, roles):

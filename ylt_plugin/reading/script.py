@@ -31,10 +31,12 @@ class Script:
     copies: dict[Path, Path] = field(default_factory=dict)
     parameters: set[str] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
+    values: dict[str, float] = field(default_factory=dict)
     sized: bool = False
     _open: list[Path] = field(default_factory=list)
 
     def prepare(self, path: Path) -> Path:
+        self.values = {name: float(value) for name, value in self.options.parameters.items()}
         copy = self._copy(path.resolve())
         for name in self.options.parameters:
             if name not in self.parameters:
@@ -42,7 +44,7 @@ class Script:
                     f"--set {name}: the model has no such parameter. {suggestion(name, sorted(self.parameters))}"
                 )
         # DefineConstant leaves a name alone if it already has a value.
-        values = "".join(f"{name} = {float(value)!r}; " for name, value in self.options.parameters.items())
+        values = "".join(f"{name} = {value!r}; " for name, value in self.values.items())
         copy.write_bytes(values.encode() + copy.read_bytes())
         return copy
 
@@ -120,6 +122,10 @@ class Script:
         code = re.sub(r"\bExit\b[^;]*;", "Abort;", code.replace("\0", ""))
         if re.search(r"\bAbort\s*;.*\bPhysical\b", code, re.S):
             self.warnings.append(f"{path.name} can stop at Exit or Abort, and groups after that are not read")
+        named = re.findall(r'(\w+)\s*=\s*(?:\{|DefineNumber\s*\[)[^;=]*?\bName\s*"(\d+)"', code)
+        for variable, number in named:  # what the user typed in gmsh's panel wins over a TOML file
+            if variable in self.values and (typed := self.options.panel.get(strings[int(number)][1:-1])) is not None:
+                self.values[variable] = float(typed)
         return re.sub(r'"(\d+)"', lambda match: strings[int(match[1])], self._with_parameters(code)) + "\n"
 
     def _with_parameters(self, code: str) -> str:
@@ -128,8 +134,8 @@ class Script:
         def assign(match: re.Match[str]) -> str:
             first = match[2] not in self.parameters
             self.parameters.add(match[2])
-            if first and match[2] in self.options.parameters:
-                return f"{match[1]}{match[2]} = {float(self.options.parameters[match[2]])!r}" + "\n" * match[3].count(
+            if first and match[2] in self.values:
+                return f"{match[1]}{match[2]} = {self.values[match[2]]!r}" + "\n" * match[3].count(
                     "\n"
                 )
             return match[0]
