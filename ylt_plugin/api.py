@@ -98,7 +98,7 @@ def design(
     stop: threading.Event | None = None,
     **options: Any,
 ) -> Result:
-    """The least factor on all capacities, or the least steel above a minimum capacity. The options are those of `solve`."""
+    """The least factor on all capacities, or the least steel. The other options are those of `solve`."""
     settings = Settings(**options)
     if minimum and not least_steel:
         raise InputError("a minimum capacity applies to the least-steel design only; add --least-steel")

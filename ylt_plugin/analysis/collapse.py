@@ -34,7 +34,7 @@ def _as_solved(plan: Plan) -> Plan:
 
 
 def require_dead_load_carried(plan: Plan, clock: Clock) -> list[str]:
-    """A live load can relieve the dead load, so a positive load factor does not show that the dead load is safe alone."""
+    """A live load can relieve the dead load, so a positive load factor does not show that alone to be safe."""
     if not plan.has_dead_load or any(z.strength.lines_only for z in plan.zones):
         return []
     alone = Bracket(plan.with_loads([replace(q, dead=False) for q in plan.loads if q.dead]), 0.005)

@@ -13,7 +13,7 @@ from ..meshing.slab_mesh import SlabMesh
 from ..model.criteria import Johansen
 from ..model.names import LONGEST, spell
 from ..model.plan import Plan
-from ..model.resolve import require_stable
+from ..model.resolve import UNIT_PRESSURE, require_stable
 from ..solvers.clock import Clock
 from .answer import Answer
 from .collapse import collapse
@@ -24,9 +24,7 @@ from .settings import Settings
 def _all_live(plan: Plan, settings: Settings) -> dict[str, Plan]:
     """Capacities times f carry the loads if, and only if, the capacities carry all the loads times 1 / f."""
     if plan.source.loads and all(load.dead for load in plan.source.loads):
-        plan = replace(
-            plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if "unit pressure" not in d)
-        )
+        plan = replace(plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if d != UNIT_PRESSURE))
     plans = plans_of(plan, settings, needs_live=False)
     return {name: p.with_loads([replace(load, dead=False) for load in p.loads]) for name, p in plans.items()}
 

@@ -16,7 +16,7 @@ from ..model.criteria import hinge_curvature, sphere
 from ..model.ellipsoids import fit, polar, support_of
 from ..model.geometry import Array, heading, merge_points, norm
 from ..model.plan import Plan
-from ..model.sampled import Samples
+from ..model.sampled import ELLIPSOIDS, Samples
 from ..model.symmetry import Mirror, is_mirror
 from ..reading.criterion_file import CRITERION_FORMAT
 from ..solvers.clock import Clock
@@ -65,7 +65,7 @@ def support_function(plan: Plan, curvature: tuple[float, ...], gap: float, clock
 def _symmetries(plan: Plan) -> Array:
     """Matrices that take a moment that the cell can carry to another."""
     mirrors = [Mirror(np.zeros(2), angle) for angle in np.arange(4) * np.pi / 4]
-    found = [np.eye(3), *(np.round(mirror.on_moments) for mirror in mirrors if is_mirror(plan, mirror))]
+    found: list[Array] = [np.eye(3), *(np.round(mirror.on_moments) for mirror in mirrors if is_mirror(plan, mirror))]
     if all(
         np.allclose(z.strength.dissipation(sphere(40)), z.strength.dissipation(-sphere(40)), rtol=1e-12)
         for z in plan.zones
@@ -100,7 +100,7 @@ def _probe_all(problem: CellProblem, directions: Array, clock: Clock, done: int 
     return found
 
 
-def homogenise(plan: Plan, gap: float, ellipsoids: int, directions: int | None, clock: Clock) -> dict[str, Any]:
+def homogenise(plan: Plan, gap: float, ellipsoids: int | None, directions: int | None, clock: Clock) -> dict[str, Any]:
     """The content of a criterion file. `directions` is how many are solved; the cell's symmetries give more."""
     plan = _unloaded(plan)
     mesh, symmetries = first_cell_mesh(plan), _symmetries(plan)
@@ -142,7 +142,7 @@ def homogenise(plan: Plan, gap: float, ellipsoids: int, directions: int | None, 
         fresh = faces[spaced(faces, known, 0.02)]
         batch = fresh[: max(min(total - len(probes), total // 8), 0)]
     samples = _samples(probes, symmetries)
-    return _content(plan, samples, ellipsoids, max(1 - p.lower / p.upper for p in probes), not clock.out)
+    return _content(plan, samples, ellipsoids or ELLIPSOIDS, max(1 - p.lower / p.upper for p in probes), not clock.out)
 
 
 def _content(plan: Plan, samples: Samples, ellipsoids: int, mesh_gap: float, finished: bool) -> dict[str, Any]:
@@ -154,7 +154,7 @@ def _content(plan: Plan, samples: Samples, ellipsoids: int, mesh_gap: float, fin
     return {
         "format": CRITERION_FORMAT,
         "cell": plan.source.name,
-        "finished": finished,
+        "converged": finished,
         "mesh_gap": mesh_gap,
         "gap": 1 - 1 / float(support_of(outer, polar(inner)).max()),
         "fit": {"ellipsoids": len(hull.shapes), "largest_error": largest, "rms_error": mean},

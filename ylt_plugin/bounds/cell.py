@@ -1,4 +1,4 @@
-"""Bounds on a periodic cell's support function in one direction of curvature (Bleyer and de Buhan's auxiliary problem)."""
+"""Bounds on a periodic cell's support function in one direction (Bleyer and de Buhan's auxiliary problem)."""
 
 from dataclasses import dataclass
 

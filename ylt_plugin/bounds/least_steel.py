@@ -14,7 +14,7 @@ from ..solvers.conic import SETTINGS, ConicProgram, maximise, widened
 
 
 def least_capacities(space: Moments, load_sets: list[list[Load]], minimum: float, clock: Clock) -> Array:
-    """[zone, (mx, my, mx_top, my_top)] with the least sum of capacity times area. Nielsen's cones are linear in them."""
+    """[zone, (mx, my, mx_top, my_top)] with the least sum of capacity times area. The cones are linear in them."""
     slab_mesh, statics = space.slab_mesh, space.statics
     zones, points = slab_mesh.plan.zones, np.arange(len(statics.zone))
     first = 4 * len(zones)

@@ -1,6 +1,7 @@
 """The support reactions of a safe moment field."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
@@ -36,7 +37,9 @@ def reactions(safe: SafeField) -> tuple[Reaction, ...]:
     for number, support in enumerate(plan.supports):
         pieces = parts(support.geometry, support.dimension) if support.holds else []
         mine = owner == number
-        sums = np.bincount(shapely.STRtree(pieces).nearest(places[mine]), amounts[mine], len(pieces)) if pieces else []
+        sums: Any = (
+            np.bincount(shapely.STRtree(pieces).nearest(places[mine]), amounts[mine], len(pieces)) if pieces else []
+        )
         for piece, force in zip(pieces, sums):
             for load in plan.loads if support.dimension == 2 else ():
                 direct = shapely.GeometryCollection(

@@ -29,7 +29,7 @@ _EXTREMES = np.vstack([_RING[::18], -_RING[::18]])  # sagging and hogging along 
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Elastic moments at the points and hinges of some statics. The last axis is the lowest loads, then each case's range."""
+    """Elastic moments at points and hinges. The columns are for the lowest loads, then each case's range."""
 
     statics: Statics
     at_points: Array  # [point, component, column]

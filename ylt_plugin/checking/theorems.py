@@ -82,7 +82,7 @@ def static(mesh: Triangles, moments: Array, factor: float) -> tuple[float, float
 
 
 def kinematic(mesh: Triangles, deflections: Array) -> tuple[float, float, float]:
-    """Checks that the deflection is a mechanism. Returns its dissipation, and the work of the live and the dead loads."""
+    """Checks that the deflection is a mechanism. Returns its dissipation, and the live and dead loads' work."""
     w = mesh.polynomial(deflections)
     at_nodes, small = np.zeros(len(mesh.points)), 1e-9 * np.abs(deflections).max()
     at_nodes[mesh.start] = w.on_sides[:, 0]
@@ -97,7 +97,7 @@ def kinematic(mesh: Triangles, deflections: Array) -> tuple[float, float, float]
     rotation = (slope + mesh.across(slope) * shared[:, None]) * (shared | mesh.restrained)[:, None]
     in_hinges, bending = np.zeros(rotation.shape), 0.0
     for number, zone in enumerate(mesh.plan.zones):
-        mine, sides = mesh.zone == number, (mesh.zone == number).repeat(3)
+        mine, sides = mesh.zone == number, np.repeat(mesh.zone, 3) == number
         sagging, hogging = zone.strength.capacity(np.stack([mesh.nx, mesh.ny], axis=-1)[sides])
         in_hinges[sides] = np.maximum(
             sagging * rotation[sides], -np.minimum(hogging, mesh.fixity[sides, None]) * rotation[sides]

@@ -50,8 +50,9 @@ def _checks(record: dict[str, Any], plan: Plan) -> Iterator[str]:
             least <= lower <= factor * (1 + 1e-12),
             f"the lower bound is given as {lower:.8g}, but the moments carry {factor:.8g}",
         )
-        yield f"lower bound {lower:.6g}: the moments are in equilibrium (to {unbalanced:.1g}) and within yield (to {excess:.1g})"
-    yield f"upper bound {_upper(record['mechanism'], plan, upper, 'the upper bound')[0]:.6g}: the mechanism's work sum agrees"
+        yield f"lower bound {lower:.6g}: in equilibrium (to {unbalanced:.1g}) and within yield (to {excess:.1g})"
+    _upper(record["mechanism"], plan, upper, "the upper bound")
+    yield f"upper bound {upper:.6g}: the mechanism's work sum agrees"
     if pattern := result["pattern"]:
         found, dissipation = _upper(record["pattern"], plan, pattern["load_factor"], "the pattern's load factor")
         table = sum(

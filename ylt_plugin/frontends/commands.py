@@ -12,12 +12,12 @@ from .. import api
 from ..analysis.combinations import plans_of
 from ..analysis.settings import Settings
 from ..errors import InputError
-from ..model.resolve import require_stable, resolve
+from ..model.resolve import UNIT_PRESSURE, require_stable, resolve
 from ..model.slab import Slab
 from ..output.files import require_writable, write_text
 from ..output.record import model_data
 from ..output.result import PAGES, PICTURES, WRITERS, Result
-from ..output.summary import down, model_text, printable, up
+from ..output.summary import criterion_lines, down, model_text, notes, printable, up
 from ..reading.drawing import Drawing, ReadOptions
 from ..reading.formats import about, read_drawing, slab_from
 from ..reading.interpret import OVERRIDES
@@ -48,7 +48,7 @@ def outputs_of(options: Options, ending: str, endings: Iterable[str], sources: I
     """The main output's path. Every output is tried before any time is spent."""
     model = options["model"]
     output = options.get("output", model.with_name(f"{model.stem}_ylt{ending}"))
-    inputs = [model, *sources, options.get("config", model)]
+    inputs: list[Any] = [model, *sources, options.get("config", model)]
     for path, allowed in ((output, list(endings)), (options.get("report"), PAGES), (options.get("plot"), PICTURES)):
         if path:
             require_writable(path, inputs, allowed)
@@ -93,35 +93,21 @@ def _cell(options: Options, say: Callable[[str], None]) -> tuple[dict[str, Any],
     output = None if "curvature" in options else outputs_of(options, ".json", [".json"], slab.sources)
     with about(options["model"]), started(settings.time_limit, say, None) as clock:
         plan = resolve(slab)
-        notes = {
-            "format": RESULT_FORMAT,
-            "warnings": list(plan.warnings),
-            "defaults": [d for d in plan.defaults if "unit pressure" not in d],
-        }
-        text = "".join(f"\n{kind}: {line}" for kind in ("Default", "Warning") for line in notes[f"{kind.lower()}s"])  # type: ignore[attr-defined]
         if output is None:
-            found = support_function(plan, options["curvature"], settings.gap, clock)
-            data = notes | asdict(found) | {"gap": 1 - found.lower / found.upper}
-            return (
-                data,
-                f"The support function lies between {down(found.lower)} and {up(found.upper)} (gap {data['gap']:.2%}){text}",
-            )
-        content = homogenise(plan, settings.gap, options.get("ellipsoids", 10), options.get("directions"), clock)
-    from ..output import plot
+            data = asdict(support_function(plan, options["curvature"], settings.gap, clock))
+            data["gap"] = 1 - data["lower"] / data["upper"]
+            lines = [f"The support function lies between {down(data['lower'])} and {up(data['upper'])}"]
+        else:
+            from ..output import plot
 
-    write_text(output, json.dumps(content, allow_nan=False) + "\n")
-    plot.save(plot.criterion_figure(content), picture := options.get("plot", output.with_suffix(".png")))
-    fit, lines = content["fit"], content["yield_lines"]["sagging"]
-    text = (
-        f"Criterion in {len(content['support'])} directions{'' if content['finished'] else ', cut short'}: its inner and outer "
-        f"surfaces are at most {content['gap']:.1%} apart ({content['mesh_gap']:.1%} in the directions solved)\n"
-        f"Yield-line capacity: {lines[0]:.4g} for Mx, {lines[len(lines) // 2]:.4g} for My (upper bounds)\n"
-        f"{fit['ellipsoids']} ellipsoid(s): largest error {fit['largest_error']:.1%}, RMS error {fit['rms_error']:.1%}{text}\n"
-        f"Written: {output}, {picture}"
-    )
-    return notes | {key: content[key] for key in ("gap", "mesh_gap", "fit", "yield_lines")} | {
-        "converged": content["finished"]
-    }, text
+            content = homogenise(plan, settings.gap, options.get("ellipsoids"), options.get("directions"), clock)
+            write_text(output, json.dumps(content, allow_nan=False) + "\n")
+            plot.save(plot.criterion_figure(content), picture := options.get("plot", output.with_suffix(".png")))
+            data = {key: content[key] for key in ("gap", "mesh_gap", "converged", "fit", "yield_lines")}
+            lines = [*criterion_lines(content), f"Written: {output}, {picture}"]
+    defaults = [text for text in plan.defaults if text != UNIT_PRESSURE]
+    data = {"format": RESULT_FORMAT, **data, "defaults": defaults, "warnings": list(plan.warnings)}
+    return data, "\n".join([*lines, *notes(defaults, plan.warnings)])
 
 
 def _say(text: str) -> None:

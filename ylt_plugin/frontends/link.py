@@ -35,7 +35,12 @@ class Link:
 
     @staticmethod
     def _parameter(
-        name: str, value: float | str, hint: str = "", fixed: bool = False, visible: bool = True, choices: Sequence[str] = ()
+        name: str,
+        value: float | str,
+        hint: str = "",
+        fixed: bool = False,
+        visible: bool = True,
+        choices: Sequence[str] = (),
     ) -> str:
         kind, tail = (
             ("string", ["generic", len(choices), *choices])

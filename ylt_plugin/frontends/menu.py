@@ -63,9 +63,8 @@ def install() -> int:
         raise InputError("all ten places in gmsh's solver menu are taken; remove a solver there first")
     values = {"Name": NAME, "Executable": _executable(), "Extension": ".yl"}
     _rewrite(files, [*mine, free[0]], "".join(f'Solver.{key}{free[0]} = "{value}";\n' for key, value in values.items()))
-    print(
-        f"ylt is in gmsh's menu, under Modules > Solver ({next(iter(files))}). Close any open gmsh first: it saves its own menu on exit."
-    )
+    print(f"ylt is in gmsh's menu, under Modules > Solver ({next(iter(files))}).")
+    print("If gmsh is open, close it and run this again: it saves its own menu on exit.")
     return 0
 
 
@@ -115,7 +114,7 @@ def gui(model: Path, allow_commands: bool = False) -> int:
         _write_include(Path(folder))
         write_text(start := Path(folder) / "start.opt", f'Include "{INCLUDE}";\n')
         code = "import sys, gmsh; gmsh.initialize(['gmsh', *sys.argv[1:]], run=True)"
-        path = os.pathsep.join([str(Path(_executable()).parent), os.environ.get("PATH", "")])
+        search = os.pathsep.join([str(Path(_executable()).parent), os.environ.get("PATH", "")])
         return subprocess.call(
-            [sys.executable, "-P", "-c", code, str(model.absolute()), str(start)], env=os.environ | {"PATH": path}
+            [sys.executable, "-P", "-c", code, str(model.absolute()), str(start)], env=os.environ | {"PATH": search}
         )

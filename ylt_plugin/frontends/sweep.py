@@ -180,7 +180,7 @@ def sweep(
     }
     values = {name: [float(value) for value in given] for name, given in parameters.items()}
     if table:
-        require_writable(Path(table), [path], [".csv"])
+        require_writable(Path(table), [Path(path)], [".csv"])
     with nullcontext(executor) if executor else _local_processes(None) as pool:
         return _sweep(model, values, options, Path(table) if table else None, pool, progress or (lambda _: None))
 

@@ -5,7 +5,6 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..model.geometry import TOUCH, Array, as_lines, cross, unit
-from .mesh import Mesh
 
 
 def freedom(points: Array, features: Array, fixed: Array) -> Array:
@@ -17,11 +16,4 @@ def freedom(points: Array, features: Array, fixed: Array) -> Array:
     found[point[np.abs(cross(found[point, 0], tangent)) > 1e-6]] = 0
     if len(fixed):
         found[KDTree(fixed).query(points)[0] < 4 * TOUCH] = 0
-    return found
-
-
-def room(mesh: Mesh) -> Array:
-    """The least height of the triangles at each point. No triangle turns over if points move less than a third of it."""
-    found = np.full(len(mesh.points), np.inf)
-    np.minimum.at(found, mesh.triangles, (2 * mesh.areas / mesh.lengths.max(axis=1))[:, None])
     return found

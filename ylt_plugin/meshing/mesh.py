@@ -94,7 +94,7 @@ class Mesh:
         return int(self.node.max()) + 1
 
     def along_sides(self, number: Array, count: int) -> Array:
-        """[triangle, side, i]: `count` places numbered along each edge or hinge, in the order that the side meets them."""
+        """[triangle, side, i]: `count` places along each edge or hinge, in the order that the side meets them."""
         steps = np.where(self.reversed[..., None], np.arange(count)[::-1], np.arange(count))
         return number[..., None] * count + steps
 

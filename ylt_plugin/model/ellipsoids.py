@@ -60,7 +60,7 @@ class Hull:
         return float(np.abs(error).max()), float(np.sqrt(np.mean(error**2)))
 
     def cones(self) -> Cones:
-        """A moment is the sum of J'u + t centre with |u| <= t and the t summing to 1. The first u and t are eliminated."""
+        """A moment is a sum of J'u + t centre, with |u| <= t and sum(t) = 1. The first u and t are eliminated."""
         helpers = 4 * (len(self.shapes) - 1)
         to_first = np.linalg.inv(self.shapes[0].T)
         shares = np.concatenate([(self.centres[1:] - self.centres[0])[:, None], self.shapes[1:]], axis=1).reshape(-1, 3)

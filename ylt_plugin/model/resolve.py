@@ -32,6 +32,7 @@ WELD = 1e-5  # share of the slab's size within which points and edges are one
 ON_EDGE = 3e-4  # share within which a support or a load is taken to lie on the slab's edge
 SPECK = 1e-9  # an area that counts as none
 MOST_CORNERS = 50_000
+UNIT_PRESSURE = "no live load is given, so a unit pressure acts and the load factor is the collapse pressure"
 
 
 def resolve(slab: Slab) -> Plan:
@@ -64,9 +65,8 @@ def resolve(slab: Slab) -> Plan:
     footprints = union(g for s, g in zip(slab.supports, placed) if s.dimension == 2)
     gross = union(welded[:zone_count])
     for opening in welded[zone_count : zone_count + cuts]:
-        if not opening.is_empty and not near(_filled(gross), shapely.get_coordinates(opening.centroid)).any():  # noqa: SIM102
-            if opening.intersection(gross).area < SPECK:
-                warnings.append(f"the opening at {frame.place(opening)} lies outside the slab and cuts nothing")
+        if not opening.is_empty and opening.intersection(_filled(gross)).area < SPECK:
+            warnings.append(f"the opening at {frame.place(opening)} lies outside the slab and cuts nothing")
     region = _solid(gross.difference(union([*welded[zone_count : zone_count + cuts], footprints])))
     if region.is_empty:
         raise InputError("the openings and columns leave nothing of the slab")
@@ -75,7 +75,7 @@ def resolve(slab: Slab) -> Plan:
     supports = [_support(s, g, region, bearing, frame, warnings) for s, g in zip(slab.supports, placed)]
     loads = [_load(q, g, gross, bearing, frame, warnings) for q, g in zip(slab.loads, placed[len(supports) :])]
     if all(load.dead for load in loads):
-        defaults.append("no live load is given, so a unit pressure acts and the load factor is the collapse pressure")
+        defaults.append(UNIT_PRESSURE)
         loads.append(Load(tidy(bearing), frame.length**2 / frame.moment))
     _check_overlaps(supports, frame)
     plan = Plan(slab, frame, region, tuple(zones), tuple(supports), tuple(loads))

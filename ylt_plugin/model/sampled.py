@@ -158,4 +158,4 @@ class LineCapacities(Tabulated):
 
     @property
     def caveat(self) -> str:
-        return f"{self.name} gives only the capacity of yield lines, interpolated between its angles, so no lower bound can be had"
+        return f"{self.name} gives only the capacity of yield lines at some angles, so no lower bound can be had"

@@ -74,7 +74,7 @@ def is_mirror(plan: Plan, mirror: Mirror) -> bool:
         shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features))))
     )
     places.append(faces := faces[near(plan.region, faces)])
-    return near(plan.region, mirror.image(faces)).all() and all(
+    return bool(near(plan.region, mirror.image(faces)).all()) and all(
         np.allclose(
             _state(plan, xy, d, np.eye(3)), _state(plan, mirror.image(xy), d, mirror.on_moments), rtol=EXACT, atol=EXACT
         )

@@ -18,6 +18,7 @@ from scipy.spatial import ConvexHull
 from ..analysis.answer import Answer
 from ..model.geometry import Array, Geometry, left_of, near, norm, parts, segments_of, union
 from ..model.geometry import unit as direction
+from ..model.slab import SHAPES
 from .files import replacing
 from .sheet import Sheet
 from .summary import headline, labelled, printable, unit, up
@@ -109,7 +110,7 @@ def _plan(answer: Answer, width: float, loads: bool, fill: bool = True) -> tuple
                 if load.dimension != 1
                 else load.geometry.centroid
             )[0]
-            label = f"{load.q:.4g}{unit(answer.units, ('point', 'curve', 'surface')[load.dimension])}"
+            label = f"{load.q:.4g}{unit(answer.units, SHAPES[load.dimension])}"
             axes.annotate(_plain(label), tuple(spot), xytext=(5, 5), textcoords="offset points", color=LOAD, fontsize=8)
     return figure, axes
 
@@ -144,7 +145,8 @@ def pattern_figure(answer: Answer, numbered: bool = False) -> Figure:
             if clear.any():
                 placed = np.vstack([placed, spots[clear.argmax()]])
                 axes.text(
-                    *placed[-1],
+                    placed[-1, 0],
+                    placed[-1, 1],
                     str(number),
                     fontsize=6,
                     ha="center",
@@ -169,7 +171,8 @@ def field_figure(sheet: Sheet, name: str, values: Array, width: float = 4.6) -> 
         {"cmap": "RdBu_r", "vmin": -top, "vmax": top} if "moment" in name else {"cmap": "YlOrBr", "vmax": top}
     )
     shown = axes.tripcolor(
-        *corners.T,
+        corners[:, 0],
+        corners[:, 1],
         values.ravel(),
         triangles=np.arange(len(corners)).reshape(-1, 3),
         shading="gouraud",

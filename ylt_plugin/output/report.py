@@ -16,17 +16,19 @@ from .summary import findings, headline, labelled, model_lines
 
 STYLE = """
 body { font: 10.5pt/1.45 system-ui, sans-serif; color: #111; max-width: 180mm; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 17pt; margin-bottom: .2em; overflow-wrap: anywhere } h2 { font-size: 12.5pt; border-bottom: 1px solid #999; break-after: avoid }
+h1 { font-size: 17pt; margin-bottom: .2em; overflow-wrap: anywhere }
+h2 { font-size: 12.5pt; border-bottom: 1px solid #999; break-after: avoid }
 .headline { font-size: 12pt; font-weight: 600; border: 1.5px solid #111; padding: .6em .8em }
 table { border-collapse: collapse; width: 100%; font-size: 9pt; font-variant-numeric: tabular-nums }
-th, td { border-bottom: 1px solid #ddd; padding: .15em .5em; text-align: right } td:first-child, th:first-child { text-align: left }
+th, td { border-bottom: 1px solid #ddd; padding: .15em .5em; text-align: right }
+td:first-child, th:first-child { text-align: left }
 thead { display: table-header-group } tr, img { break-inside: avoid } img { max-width: 100% } .pair img { width: 49% }
 li, td { overflow-wrap: anywhere } @page { size: A4; margin: 16mm } @media print { body { margin: 0; padding: 0 } }
 """
 ASSUMPTIONS = (
-    "The slab is a thin plate, rigid and perfectly plastic, with small deflections and enough ductility to form the mechanism.",
+    "The slab is a thin plate, rigid and perfectly plastic, with small deflections and ample ductility.",
     "Supports are rigid. Edges in no group are free. Sagging moments and downward loads are positive.",
-    "The load factor multiplies the live loads; dead loads stay as given. No partial factor is applied but those listed.",
+    "The load factor multiplies the live loads; dead loads stay as given. Only the factors listed are applied.",
     "Curved edges are replaced by chords, and the figures hold for that polygon.",
 )
 NOT_CHECKED = (
@@ -87,7 +89,7 @@ def _sections(answer: Answer) -> Iterable[tuple[str, str]]:
         "Plan, supports and loads",
         (
             _picture(plot.plan_figure(answer), "plan")
-            + "<p>Hatched: simply supported. Cross-hatched: clamped. Black: columns. Green: loads on part of the slab.</p>"
+            + "<p>Hatched: simply supported. Cross-hatched: clamped. Black: columns. Green: local loads.</p>"
             + _list(model_lines(model_data(evidence.plan), units))
         ),
     )
@@ -133,7 +135,8 @@ def report_html(answer: Answer) -> str:
     title = escape(f"{answer.kind.capitalize()} calculation: {answer.slab.name}")
     body = "".join(f"<h2>{number}. {name}</h2>{text}\n" for number, (name, text) in enumerate(_sections(answer), 1))
     return (
-        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><meta name="ylt-format" content="{RESULT_FORMAT}">'
+        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta name="ylt-format" content="{RESULT_FORMAT}">'
         f"<title>{title}</title><style>{STYLE}</style></head>\n"
         f"<body><h1>{title}</h1><p>ylt {version('ylt')}, method: {answer.method}</p>\n{body}</body></html>\n"
     )

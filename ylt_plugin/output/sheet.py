@@ -1,4 +1,4 @@
-"""One mesh that carries the slab's groups, the yield lines and the fields: what every writer and picture starts from."""
+"""One mesh that carries the slab's groups, the yield lines and the fields. Every writer starts from it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -164,7 +164,7 @@ def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 200) -> A
         mechanism.bending_dissipation.repeat(len(weights)) / len(weights),
     ]
     points = np.vstack([p.reshape(-1, 2) for p in places])
-    grid = np.histogram2d(*points.T, bins=cells, range=[[-0.501, 0.501]] * 2, weights=np.concatenate(amounts))[0]
+    grid = np.histogramdd(points, cells, [(-0.501, 0.501)] * 2, weights=np.concatenate(amounts))[0]
     index = np.moveaxis((xy + 0.501) / 1.002 * cells - 0.5, -1, 0)
     return map_coordinates(gaussian_filter(grid, 3) * (cells / 1.002) ** 2, index, order=1, mode="nearest")
 

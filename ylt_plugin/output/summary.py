@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
 from ..analysis.answer import Answer
+from ..model.slab import SHAPES
 from .record import total_load
 
 NOT_CHECKED = "Bending only: shear, punching, deflection and ductility are not checked."
@@ -39,90 +40,112 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
+def amount(value: float, units: Mapping[str, str], quantity: str) -> str:
+    return f"{value:.6g}{unit(units, quantity)}"
+
+
 def headline(answer: Answer) -> str:
-    lower, upper, gap = answer.lower, up(answer.upper), f"gap {answer.gap or 0:.2%}"
-    if lower is None:
-        return f"Collapse load factor at most {upper}: {'an estimate of ' * answer.estimate}an upper bound, which errs on the unsafe side"
+    upper = up(answer.upper)
+    if answer.lower is None:
+        what = "an estimated upper bound" if answer.estimate else "an upper bound"
+        return f"Collapse load factor at most {upper}: {what}, which errs on the unsafe side"
+    lower, gap = down(answer.lower), f"(gap {answer.gap:.2%})"
     if answer.kind == "design":
-        return f"Safe factor on all capacities {upper}; the least lies between {down(lower)} and {upper} ({gap})"
+        start = "Estimated" if answer.estimate else "Safe"
+        return f"{start} factor on all capacities {upper}; the least lies between {lower} and {upper} {gap}"
     if answer.estimate:
-        return f"Estimated {answer.kind} factor {down(lower)}; the upper estimate is {upper} ({gap})"
-    return f"Safe load factor {down(lower)}; the collapse load factor lies between {down(lower)} and {upper} ({gap})"
+        return f"Estimated {answer.kind} factor {lower}; the upper estimate is {upper} {gap}"
+    return f"Safe load factor {lower}; the collapse load factor lies between {lower} and {upper} {gap}"
 
 
-def _loads(answer: Answer) -> Iterable[str]:
-    slab, units = answer.slab, answer.units
+def _collapse(answer: Answer) -> Iterable[str]:
+    slab, units, pattern = answer.slab, answer.units, answer.pattern
     live = [load for load in slab.loads if not load.dead]
-    factor, what = (answer.upper, "upper bound") if answer.lower is None else (answer.lower, "lower bound")
-    each = f"q = {factor * live[0].q:.5g}{unit(units, ('point', 'curve', 'surface')[live[0].dimension])}, " * (
-        len(live) == 1
-    )
-    dead = f", beside a dead load of {total_load(slab, True):.5g}{unit(units, 'force')}" * (len(live) < len(slab.loads))
-    yield f"Live load at the {what}: {each}{factor * total_load(slab, False):.5g}{unit(units, 'force')} in all{dead}"
-
-
-def findings(answer: Answer) -> Iterable[str]:
-    """What follows the headline."""
-    details, units = answer.details, answer.units
-    if answer.kind == "collapse":
-        yield from _loads(answer)
-    if answer.pattern and answer.kind == "collapse":
-        pattern = answer.pattern
+    factor, end, rounded = (answer.upper, "upper", up) if answer.lower is None else (answer.lower, "lower", down)
+    text = f"{rounded(factor * total_load(slab, False))}{unit(units, 'force')} in all"
+    if len(live) == 1:
+        text = f"q = {rounded(factor * live[0].q)}{unit(units, SHAPES[live[0].dimension])}, {text}"
+    if len(live) < len(slab.loads):
+        text += f", beside a dead load of {amount(total_load(slab, True), units, 'force')}"
+    yield f"Live load at the {end} {'estimate' if answer.estimate else 'bound'}: {text}"
+    if pattern:
         sagging = sum(line.rotation > 0 for line in pattern.yield_lines)
         yield (
             f"Yield lines: {sagging} sagging, {len(pattern.yield_lines) - sagging} hogging, "
             f"at a load factor of {up(pattern.load_factor)} (upper bound, by {pattern.method})"
         )
-    if answer.method == "predict":
-        for p in answer.predictions:
-            yield f"  pattern {p.code or '-'}: {p.initial:.5g} as predicted, {p.optimised:.5g} optimised"
-    if answer.kind == "shakedown":
-        limit = details["limit_load"]
-        yield (
-            f"Elastic limit {details['elastic_limit']:.4g} | shakedown {answer.lower:.4g} to {answer.upper:.4g} | "
-            f"limit load {down(limit['lower'] or 0)} to {up(limit['upper'])}"
-        )
-        yield f"Governed by {details['mode']}"
-    for row in details.get("combinations", ()):
-        lower = "" if row["lower"] is None else f"{down(row['lower'])} to "
-        yield f"  combination {row['name']} ({row['loads']}): {lower}{up(row['upper'])}" + " (governs)" * (
-            row["name"] == details["governing"]
-        )
-    if "capacities" in details:
-        yield f"{'Least-steel capacities' if details.get('least_steel') else 'Capacities needed'}{unit(units, 'moment')}, as group names:"
-        yield from (f"  {row['group']}" for row in details["capacities"])
-        yield from (f"  {row['support']}: m_top={row['m_top']:g}" for row in details.get("fixities", ()))
-    if reliability := details.get("reliability"):
-        factors = ", ".join(f"{row['factor']:.4f}" for row in reliability["strength_factors"])
-        start = "The loads are just carried at a reliability of" if reliability["found"] else "Reliability"
-        yield f"{start} {reliability['level']:.10g} for each point's strength (index {reliability['index']:.3f}): mean capacities x {factors}"
+    for p in answer.predictions if answer.method == "predict" else ():
+        name = (p.code or "-") + ("" if p.equal_angles else " (unequal angles)")
+        yield f"  pattern {name}: {up(p.initial)} as predicted, {up(p.optimised)} optimised"
 
 
-def _notes(defaults: Iterable[str], warnings: Iterable[str]) -> list[str]:
+def _shakedown(answer: Answer) -> Iterable[str]:
+    details, limit = answer.details, answer.details["limit_load"]
+    yield (
+        f"Elastic limit {details['elastic_limit']:.4g} | shakedown {answer.lower:.4g} to {answer.upper:.4g} | "
+        f"limit load {down(limit['lower'] or 0)} to {up(limit['upper'])}"
+    )
+    yield f"Governed by {details['mode']}"
+
+
+def _design(answer: Answer) -> Iterable[str]:
+    title = "Least-steel capacities" if answer.details.get("least_steel") else "Capacities to provide"
+    yield f"{labelled(title, answer.units, 'moment')}, with the gap as a margin:"
+    yield from (f"  {row['group']}" for row in answer.details["capacities"])
+    yield from (f"  {row['support']}: m_top={row['m_top']:g}" for row in answer.details.get("fixities", ()))
+
+
+def findings(answer: Answer) -> Iterable[str]:
+    """What follows the headline."""
+    yield from {"collapse": _collapse, "shakedown": _shakedown, "design": _design}[answer.kind](answer)
+    for row in answer.details.get("combinations", ()):
+        lower = "at most" if row["lower"] is None else f"{down(row['lower'])} to"
+        governs = " (governs)" if row["name"] == answer.details["governing"] else ""
+        yield f"Combination {row['name']}, {row['loads']}: {lower} {up(row['upper'])}{governs}"
+    if found := answer.details.get("reliability"):
+        factors = ", ".join(f"{row['factor']:.4f}" for row in found["strength_factors"])
+        start = "The loads are just carried at a reliability of" if found["found"] else "Reliability"
+        level = f"{found['level']:.10g} (index {found['index']:.3f})"
+        yield f"{start} {level} for each point's strength: mean capacities x {factors}"
+
+
+def notes(defaults: Iterable[str], warnings: Iterable[str]) -> list[str]:
     return [*(f"Default: {text}" for text in defaults), *(f"Warning: {text}" for text in warnings)]
 
 
 def answer_text(answer: Answer) -> str:
-    lines = [headline(answer), *findings(answer), *_notes(answer.defaults, answer.warnings), NOT_CHECKED]
+    lines = [headline(answer), *findings(answer), *notes(answer.defaults, answer.warnings), NOT_CHECKED]
     return printable("\n".join(lines))
 
 
 def model_lines(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[str]:
     x0, y0, x1, y1 = model["bounds"]
-    yield f"Slab: area {model['area']:.6g}{unit(units, 'area')}, {x1 - x0:.6g} by {y1 - y0:.6g}{unit(units, 'length')}, openings: {model['openings']}"
+    extent = f"{x1 - x0:.6g} by {amount(y1 - y0, units, 'length')}"
+    yield f"Slab: area {amount(model['area'], units, 'area')}, {extent}, openings: {model['openings']}"
     for zone in model["zones"]:
         keys = [
-            f"{k}={v if isinstance(v, str) else format(v, '.6g')}" for k, v in zone.items() if k not in ("name", "area")
+            f"{key}={amount(value, units, 'moment') if key.startswith('m') else value}"
+            for key, value in zone.items()
+            if key not in ("name", "area")
         ]
-        yield f"Zone '{zone['name']}': area {zone['area']:.6g}{unit(units, 'area')}, {' '.join(keys)}{unit(units, 'moment')}"
+        yield f"Zone '{zone['name']}': area {amount(zone['area'], units, 'area')}, {', '.join(keys)}"
     for s in model["supports"]:
-        extent = f"length {s['length']:.6g}{unit(units, 'length')}" if "length" in s else f"{s['count']} {s['on']}(s)"
-        yield f"Support '{s['name']}': {s['kind']}, {extent}" + ", free to lift off" * s["liftoff"]
+        extent = f"length {amount(s['length'], units, 'length')}" if "length" in s else f"{s['count']} {s['on']}(s)"
+        yield f"Support '{s['name']}': {s['kind']}, {extent}" + (", free to lift off" if s["liftoff"] else "")
     for q in model["loads"]:
-        kind = "Dead load" if q["dead"] else "Live load"
-        yield f"{kind} '{q['name']}': {q['q']:.6g}{unit(units, q['on'])} on a {q['on']}, {q['total']:.6g}{unit(units, 'force')} in all"
-    yield f"Total live load {model['live_load']:.6g}{unit(units, 'force')}, total dead load {model['dead_load']:.6g}{unit(units, 'force')}"
+        sizes = f"{amount(q['q'], units, q['on'])} on a {q['on']}, {amount(q['total'], units, 'force')} in all"
+        yield f"{'Dead' if q['dead'] else 'Live'} load '{q['name']}': {sizes}"
+    live, dead = (amount(model[key], units, "force") for key in ("live_load", "dead_load"))
+    yield f"Total live load {live}, total dead load {dead}"
 
 
 def model_text(model: dict[str, Any], units: Mapping[str, str]) -> str:
-    return printable("\n".join([*model_lines(model, units), *_notes(model["defaults"], model["warnings"])]))
+    return printable("\n".join([*model_lines(model, units), *notes(model["defaults"], model["warnings"])]))
+
+
+def criterion_lines(content: Mapping[str, Any]) -> Iterable[str]:
+    fit, capacities = content["fit"], content["yield_lines"]["sagging"]
+    yield f"Criterion in {len(content['support'])} directions" + ("" if content["converged"] else ", cut short")
+    yield f"Its inner and outer surfaces are at most {content['gap']:.1%} apart"
+    yield f"Yield-line capacity: at most {up(capacities[0])} for Mx and {up(capacities[len(capacities) // 2])} for My"
+    yield f"{fit['ellipsoids']} ellipsoid(s): largest error {fit['largest_error']:.1%}, RMS {fit['rms_error']:.1%}"

@@ -27,7 +27,7 @@ READERS: dict[str, Callable[[Path, ReadOptions], Drawing]] = {
 
 
 @contextmanager
-def about(file: Path | str) -> Iterator[None]:
+def about(file: object) -> Iterator[None]:
     """Puts the file's name before any complaint about it."""
     try:
         yield

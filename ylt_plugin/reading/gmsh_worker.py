@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-SAG = 1.5e-4  # of the model's size, between a curve and its chords; a quarter of it for long curves, so 256 chords for a round slab
+# A chord may miss its curve by this share of the model's size; by a quarter of it on long curves (256 to a circle).
+SAG = 1.5e-4
 TURN = np.pi / 8  # the most that a curve turns from one chord to the next
 
 

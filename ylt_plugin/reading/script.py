@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,11 +16,36 @@ CAD = (".step", ".stp", ".iges", ".igs", ".brep")
 SIZING = r"\b(Mesh|Transfinite|MeshSize|Characteristic|Field|In\s+Surface|Recombine|RefineMesh)\b"
 
 _TEXT_OR_COMMENT = re.compile(r"""("[^"]*"|'[^']*')|//[^\n]*|/\*.*?(?:\*/|\Z)""", re.S)
-# Statements that only mesh, write or draw. They work on text whose strings are replaced by "number".
+# Statements that only mesh, write or draw.
 _DROPPED = re.compile(
     r"\b(?:(?:Save|Print|SendToServer)\s+[^;.][^;]*|Draw\s*|Sleep\b[^;]*|Printf\s*\([^;]*\)\s*>[^;]*);"
     r"|\b(?:Solver\.\w+|General\.(?:\w*FileName|AbortOnError|Verbosity))\s*=[^;]*;"
 )
+
+
+class Code:
+    """A script without its comments, and with each string replaced by "number", so that patterns see only code."""
+
+    def __init__(self, text: str) -> None:
+        self.strings: list[str] = []
+        self.text = _TEXT_OR_COMMENT.sub(lambda match: self.hide(match[1]) if match[1] else " " + _lines(match), text)
+        self.replace("\N{NO-BREAK SPACE}", " ")
+
+    def hide(self, quoted: str) -> str:
+        self.strings.append(quoted)
+        return f'"{len(self.strings) - 1}"'
+
+    def string(self, number: str) -> str:
+        return self.strings[int(number)][1:-1]
+
+    def find(self, words: str) -> re.Match[str] | None:
+        return re.search(rf"(?<![A-Za-z_])(?<![A-Za-z_]\d)({words})\b", self.text)
+
+    def replace(self, pattern: str | re.Pattern[str], by: str | Callable[[re.Match[str]], str]) -> None:
+        self.text = re.sub(pattern, by, self.text)
+
+    def restored(self) -> str:
+        return re.sub(r'"(\d+)"', lambda match: self.strings[int(match[1])], self.text) + "\n"
 
 
 @dataclass
@@ -75,58 +101,49 @@ class Script:
             )
 
     def _rewrite(self, text: str, path: Path) -> str:
-        strings: list[str] = []
+        code = Code(text.replace("\0", " "))
+        # gmsh skips an untaken branch without minding quotes, so a string can end the branch and go on as code.
+        hidden = re.search(r"(EndIf|EndFor|Else(?:If)?\b|Return\b)", " ".join(code.strings))
+        self._refuse(path, "", hidden, "in a string can hide commands")
+        self._refuse(path, code.text, code.find(COMMANDS), "can run shell commands or change files")
+        self.sized |= bool(re.search(SIZING, code.text))
+        code.replace(_DROPPED, _lines)
+        if "RefineMesh" not in code.text:
+            code.replace(r"\bMesh\s+[123]\s*;", _lines)
+        self._refuse(path, code.text, code.find(r"Save(?!\s*\.)|Print(?!\s*\.)"), "writes files")
+        self._redirect_files(code, path)
+        code.replace(r"\bExit\b[^;]*;", "Abort;")
+        if re.search(r"\bAbort\s*;.*\bPhysical\b", code.text, re.S):
+            self.warnings.append(f"{path.name} can stop at Exit or Abort, and groups after that are not read")
+        for variable, number in re.findall(r'(\w+)\s*=\s*(?:\{|DefineNumber\s*\[)[^;=]*?\bName\s*"(\d+)"', code.text):
+            # What the user typed in gmsh's panel wins over a TOML file.
+            if variable in self.values and (typed := self.options.panel.get(code.string(number))) is not None:
+                self.values[variable] = float(typed)
+        code.text = self._with_parameters(code.text)
+        return code.restored()
 
-        def hide(match: re.Match[str]) -> str:
-            if not match[1]:
-                return " " + _lines(match)
-            strings.append(match[1])
-            return f'"{len(strings) - 1}"'
+    def _redirect_files(self, code: Code, path: Path) -> None:
+        """Points the script at checked copies of the files that it names."""
 
-        def include(match: re.Match[str]) -> str:
-            name = strings[int(match[2])][1:-1]
+        def redirect(match: re.Match[str]) -> str:
+            name = code.string(match[2])
             if name.endswith(".yl"):
                 return _lines(match)
             try:
-                strings.append(f'"{self._copy((path.parent / name).resolve()).as_posix()}"')
+                copy = self._copy((path.parent / name).resolve())
             except InputError as error:
                 raise InputError(f"{match[1]} '{name}': {error}") from None
-            return match[0].replace(f'"{match[2]}"', f'"{len(strings) - 1}"').replace(match[1], f"\0{match[1]}")
+            return match[0].replace(f'"{match[2]}"', code.hide(f'"{copy.as_posix()}"'))
 
-        code = _TEXT_OR_COMMENT.sub(hide, text.replace("\0", " ")).replace("\N{NO-BREAK SPACE}", " ")
-        # gmsh skips an untaken branch without minding quotes, so a string can end the branch and go on as code.
-        branching = " ".join(s for s in strings if re.search(r"EndIf|Else|EndFor|Return", s))
-        words = r"(?<![A-Za-z_])(?<![A-Za-z_]\d)"
-        self._refuse(
-            path,
-            branching,
-            re.search(r"(EndIf|EndFor|Else(?:If)?\b|Return\b)", branching),
-            "in a string can hide commands",
-        )
-        self._refuse(path, code, re.search(rf"{words}({COMMANDS})\b", code), "can run shell commands or change files")
-        self.sized |= bool(re.search(SIZING, code))
-        code = _DROPPED.sub(_lines, code)
-        if "RefineMesh" not in code:
-            code = re.sub(r"\bMesh\s+[123]\s*;", _lines, code)
-        self._refuse(path, code, re.search(rf"{words}(Save|Print)\b(?!\s*\.)", code), "writes files")
-        code = re.sub(r'\b(Include|Merge)\s*"(\d+)"\s*;', include, code)
-        code = re.sub(r'\b(ShapeFromFile)\s*\(\s*"(\d+)"\s*\)', include, code)
-        computed = re.search(rf"{words}(?<!\0)(Include|Merge\w*|ShapeFromFile)\b", code)
-        self._refuse(path, code, computed, "names a file that cannot be checked for commands")
-        if computed:
-            strings.append(f'"{path.parent.as_posix()}/"')
-            here = rf'\1 StrCat(StrChoice(StrFind(StrSub(\2, 0, 1), "{len(strings)}"), "{len(strings) + 1}", "{len(strings) - 1}"), \2);'
-            strings += ['"/"', '""']
-            code = re.sub(r"(?<!\0)\b(Include|Merge)\b([^;]*);", here, code)
-            code = re.sub(r"\bCurrentDir(ectory)?\b", f'"{len(strings) - 3}"', code)
-        code = re.sub(r"\bExit\b[^;]*;", "Abort;", code.replace("\0", ""))
-        if re.search(r"\bAbort\s*;.*\bPhysical\b", code, re.S):
-            self.warnings.append(f"{path.name} can stop at Exit or Abort, and groups after that are not read")
-        named = re.findall(r'(\w+)\s*=\s*(?:\{|DefineNumber\s*\[)[^;=]*?\bName\s*"(\d+)"', code)
-        for variable, number in named:  # what the user typed in gmsh's panel wins over a TOML file
-            if variable in self.values and (typed := self.options.panel.get(strings[int(number)][1:-1])) is not None:
-                self.values[variable] = float(typed)
-        return re.sub(r'"(\d+)"', lambda match: strings[int(match[1])], self._with_parameters(code)) + "\n"
+        computed = code.find(r'(?:Include|Merge\w*)(?!\s*"\d+"\s*;)|MergeWith\w*|ShapeFromFile(?!\s*\(\s*"\d+"\s*\))')
+        self._refuse(path, code.text, computed, "names a file that cannot be checked for commands")
+        code.replace(r'\b(Include|Merge)\s*"(\d+)"\s*;', redirect)
+        code.replace(r'\b(ShapeFromFile)\s*\(\s*"(\d+)"\s*\)', redirect)
+        # The copy lies in another folder, so computed names are made absolute.
+        here, root, nothing = (code.hide(f'"{text}"') for text in (f"{path.parent.as_posix()}/", "/", ""))
+        absolute = rf"\1 StrCat(StrChoice(StrFind(StrSub(\2, 0, 1), {root}), {nothing}, {here}), \2);"
+        code.replace(r'\b(Include|Merge)\b(?!\s*"\d+"\s*;)([^;]*);', absolute)
+        code.replace(r"\bCurrentDir(ectory)?\b", here)
 
     def _with_parameters(self, code: str) -> str:
         """Replaces the first plain assignment to each parameter that is set."""
@@ -135,9 +152,7 @@ class Script:
             first = match[2] not in self.parameters
             self.parameters.add(match[2])
             if first and match[2] in self.values:
-                return f"{match[1]}{match[2]} = {self.values[match[2]]!r}" + "\n" * match[3].count(
-                    "\n"
-                )
+                return f"{match[1]}{match[2]} = {self.values[match[2]]!r}" + "\n" * match[3].count("\n")
             return match[0]
 
         pieces = re.split(r"(\bDefineConstant\s*\[[^;]*)", code)

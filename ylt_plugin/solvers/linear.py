@@ -1,6 +1,7 @@
 """Linear programs, solved by HiGHS."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -43,11 +44,16 @@ def minimise(program: LinearProgram, clock: Clock, vertex: bool = True) -> Linea
     first = "simplex" if vertex and columns <= SMALL else "ipx"
     for solver in (first, "ipx" if first == "simplex" else "simplex"):
         highs = highspy.Highs()
-        options = {"output_flag": False, "solver": solver, "time_limit": min(max(clock.left, 1e-3), 1e9), "threads": 1}
+        options: dict[str, Any] = {
+            "output_flag": False,
+            "solver": solver,
+            "time_limit": min(max(clock.left, 1e-3), 1e9),
+            "threads": 1,
+        }
         options |= {"run_crossover": "on" if vertex else "off", "presolve": "off" if solver == first else "on"}
         options |= {"ipm_optimality_tolerance": 1e-8 if vertex else 1e-5, "small_matrix_value": 1e-12}
         for key, value in options.items():
-            highs.setOptionValue(key, value)  # type: ignore[call-overload]
+            highs.setOptionValue(key, value)
         highs.passModel(  # type: ignore[call-overload]
             columns, rows, matrix.nnz, 1, 1, 0.0, program.cost, program.low, program.high, program.row_low,
             program.row_high, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,

@@ -14,9 +14,10 @@ from ..model.geometry import Array, distinct_edges, norm
 from ..model.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.linear import NoOptimum
-from .network import Motion, Network, Site
+from .network import Motion, Network
 from .nodes import closer_nodes, first_nodes
 from .rationalise import rationalise
+from .site import Site
 
 MOST_LINES = 150
 LINE_PRICE = 2e-5  # the share of the load that a line must save to stay

@@ -15,123 +15,23 @@ from scipy.spatial import KDTree
 from ..elements.bernstein import scatter
 from ..elements.deflection import Deflections, Mechanism
 from ..meshing.generate import mesh_with
-from ..meshing.slab_mesh import FREE, HELD, LIFTS, SlabMesh
+from ..meshing.slab_mesh import LIFTS, SlabMesh
 from ..model.geometry import (
     TOUCH,
     Array,
     as_lines,
     dot,
-    heading,
     left_of,
     near,
     norm,
-    parts,
-    segments_of,
-    split_at_points,
-    union,
     unit,
 )
-from ..model.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.linear import LinearProgram, minimise
-from .rays import Loads, Strips
+from .rays import Strips
+from .site import Site, Skeleton
 
 LIVE, DEAD = -2, -1  # the last rows of a network's matrix
-
-
-class Site:
-    """What all networks on one plan share."""
-
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.loads = plan, Loads(plan)
-        self.rim = segments_of(shapely.orient_polygons(plan.region))
-        walls = shapely.multilinestrings(plan.walls) if len(plan.walls) else shapely.MultiLineString()
-        self.clear = plan.region.buffer(-TOUCH, join_style="mitre").difference(walls.buffer(TOUCH, cap_style="square"))
-        self.open = not len(plan.walls) and plan.region.convex_hull.area - plan.region.area < 1e-12
-        self.borders = union(z.geometry.boundary for z in plan.zones).difference(plan.region.boundary.buffer(4 * TOUCH))
-        shapely.prepare([self.clear, self.borders])
-        # Nodes slide along the guides and stay at the anchors. The limits of loads hinder neither.
-        shapes = [*(z.geometry for z in plan.zones), *(s.geometry for s in plan.supports)]
-        self.guides = segments_of(plan.region, *shapes)
-        corners = np.vstack([self.rim[:, 0], plan.walls.reshape(-1, 2), shapely.get_coordinates(shapes), plan.hubs])
-        points = plan.outline_graph[0]
-        self.anchors = points[KDTree(corners).query(points)[0] < 4 * TOUCH]
-        voids = [v for v in parts(shapely.box(-2, -2, 2, 2).difference(plan.region), 2) if v.bounds[0] > -2]
-        circles = [shapely.get_coordinates(shapely.maximum_inscribed_circle(void)) for void in voids]
-        spots = [centre + 0.8 * norm(edge - centre) * heading(np.arange(3) * 2.1) for centre, edge in circles]
-        self.in_openings = np.reshape(spots, (-1, 2))
-
-    def visible(self, segments: Array) -> Array:
-        """Which segments stay inside the slab and cross no wall."""
-        if self.open:
-            return shapely.contains_xy(self.clear, segments.mean(axis=1))
-        return shapely.contains(self.clear, as_lines(segments + 1e-3 * (segments[:, ::-1] - segments)))
-
-    def zone_costs(self, segments: Array) -> Array:
-        """[zone, sagging or hogging, segment]: the work of a unit rotation if the segment lay wholly in the zone."""
-        span = segments[:, 1] - segments[:, 0]
-        return np.array([zone.strength.capacity(left_of(unit(span))) for zone in self.plan.zones]) * norm(span)
-
-    def costs(self, segments: Array) -> Array:
-        """The same, summed piece by piece over the zones. Along a border the weaker side counts."""
-        each = self.zone_costs(segments)
-        if len(each) == 1:
-            return each[0]
-        found = each[self.plan.zone_at(segments.mean(axis=1)), :, np.arange(len(segments))].T
-        mixed = np.flatnonzero(shapely.dwithin(self.borders, as_lines(segments), 1e-7))
-        aside = 1e-7 * left_of(unit(segments[mixed, 1] - segments[mixed, 0]))[:, None]
-        sides = []
-        for lines in (as_lines(segments[mixed] + aside), as_lines(segments[mixed] - aside)):
-            shares = np.array([shapely.length(shapely.intersection(lines, zone.geometry)) for zone in self.plan.zones])
-            total = shares.sum(axis=0)
-            cost = (each[:, :, mixed] * shares[:, None]).sum(axis=0) / np.maximum(total, 1e-300)
-            sides.append(np.where(total > shapely.length(lines) / 2, cost, each[:, :, mixed].max(axis=0)))
-        found[:, mixed] = np.minimum(*sides)
-        return found
-
-
-@dataclass(frozen=True, eq=False)
-class Skeleton:
-    """The segments that every network on these nodes has: the slab's edge, then walls, then clamped walls again."""
-
-    ends: Array
-    rim_count: int
-    twins: Array  # the segments of clamped walls that hinge on the lower side
-    hinged: Array
-    fixity: Array
-    restraint: Array
-    on_rim: Array
-
-    @classmethod
-    def on(cls, site: Site, nodes: Array) -> "Skeleton":
-        plan, tree = site.plan, KDTree(nodes)
-        rim, walls = (split_at_points(nodes, tree.query(s)[1], 4 * TOUCH)[0] for s in (site.rim, plan.walls))
-        ends = np.vstack([rim, walls])
-        number = plan.support_along(nodes[ends])
-        table = [(s.holds * (LIFTS if s.liftoff else HELD), s.clamps, s.kind == "symmetry") for s in plan.supports]
-        held, clamps, mirrors = np.array([*table, (FREE, 0, 0)])[number].T
-        fixity = np.array([*(np.inf if s.m_top is None else s.m_top for s in plan.supports), np.inf])[number]
-        restraint = np.zeros(len(nodes), dtype=int)
-        np.maximum.at(restraint, ends, held[:, None])
-        for column in (s for s in plan.supports if s.dimension == 0):
-            distance, node = tree.query(shapely.get_coordinates(column.geometry))
-            np.maximum.at(restraint, node[distance < 4 * TOUCH], LIFTS if column.liftoff else HELD)
-        is_wall = np.arange(len(ends)) >= len(rim)
-        twins = np.flatnonzero(is_wall & (clamps > 0))
-        order = np.append(np.arange(len(ends)), twins)
-        hinged = is_wall | (clamps + mirrors > 0)
-        return cls(
-            ends[order], len(rim), twins, hinged[order], fixity[order], restraint, np.isin(np.arange(len(nodes)), rim)
-        )
-
-    @cached_property
-    def probes(self) -> Array:
-        """Supported nodes inside the slab."""
-        return np.flatnonzero((self.restraint != FREE) & ~self.on_rim)
-
-    @cached_property
-    def deflecting(self) -> Array:
-        return np.flatnonzero((self.restraint != HELD) & self.on_rim)
 
 
 @dataclass(frozen=True, eq=False)

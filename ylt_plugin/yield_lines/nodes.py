@@ -7,7 +7,8 @@ from ..elements.deflection import Mechanism
 from ..meshing.generate import grid, spaced
 from ..meshing.refine import largest_share
 from ..model.geometry import TOUCH, Array, crossings, heading, merge_points, near, project, subdivide
-from .network import Motion, Site
+from .network import Motion
+from .site import Site
 
 
 def _added(site: Site, kept: Array, candidates: Array, distance: Array | float) -> Array:
@@ -27,7 +28,7 @@ def _rings(site: Site, centres: Array, radius: float, count: int) -> Array:
 
 
 def first_nodes(site: Site, count: int, seeds: Array, guide: Mechanism | None) -> tuple[Array, float]:
-    """A grid that is finer where the guide moves or dissipates, with rings around concentrated forces; and its spacing."""
+    """A grid that is finer where the guide moves or dissipates, with rings around hubs; and its spacing."""
     plan = site.plan
     busy = plan.region
     if guide is not None:

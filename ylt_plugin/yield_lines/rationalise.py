@@ -189,7 +189,7 @@ def _step(motion: Motion, radius: Array, spacing: float, price: float, clock: Cl
     step = solution.x[len(base.cost) :] * reach
     moved = _moved(network, directions, step)
     promised = motion.load_factor + (extra @ np.abs(motion.rotations) - solution.value) / size
-    return Motion(moved, network.motion(solution.x).values), moved.nodes - network.nodes, promised
+    return Motion(moved, network.motion(solution.x).values), moved.nodes - network.nodes, float(promised)
 
 
 def rationalise(motion: Motion, spacing: float, steps: int, line_price: float, clock: Clock) -> Motion:

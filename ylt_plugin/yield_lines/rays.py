@@ -2,7 +2,8 @@
 
 The strips are Fonseca and Munro's particular solution. The deflection is zero off the slab. Going up a strip, it kinks
 by the rotation of each line that it passes, and jumps by the deflection of each edge. Each function here gives three
-influences of a segment: of its rotation, and of the deflections at its start and its end (for edges, with the slab on the left).
+influences of a segment: of its rotation, and of the deflections at its start and its end.
+Edges run with the slab on their left.
 """
 
 from dataclasses import dataclass
@@ -56,7 +57,7 @@ class Strips:
         return number, point, self._influence(number, share, *((0 * ones, ones) if slope else (ones, height)))
 
     def along(self, edges: Array, weights: Array, area: bool) -> Array:
-        """The influences on the work of line loads, or of pressures on the areas below the edges. `weights` is [edge, load]."""
+        """The influences on the work of line loads, or of pressures below the edges. `weights` is [edge, load]."""
         low, high = self._extent
         left, right = edges[:, :, 0].min(axis=1), edges[:, :, 0].max(axis=1)
         number, edge = np.nonzero((low[:, None] < right) & (high[:, None] > left) & (high > low)[:, None])

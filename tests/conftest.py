@@ -1,0 +1,29 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import json  # noqa: E402
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from ylt_plugin.frontends.cli import main  # noqa: E402
+
+settings.register_profile(
+    "quick", max_examples=8, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def ylt_command(capsys, tmp_path, monkeypatch):
+    """Runs the command in a scratch folder. Gives its status, its output (parsed with --json) and its errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("YLT_DEBUG", "1")
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in arguments and out else out, err
+
+    return run

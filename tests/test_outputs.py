@@ -1,0 +1,239 @@
+import html.parser
+import json
+import re
+import shutil
+import signal
+import subprocess
+from dataclasses import replace
+from functools import cache
+
+import gmsh
+import meshio
+import numpy as np
+import pytest
+import shapely
+from slabs import ONE_WAY_GEO, REFERENCES, ROOT, SAMPLES, SQUARE, TESTS, YLT, case, case_path, square, written
+
+import ylt_plugin as ylt
+
+
+@cache
+def apartment():
+    return ylt.solve(case("apartment"), gap=0.03)
+
+
+@pytest.fixture
+def result_file(tmp_path):
+    apartment().write(tmp_path / "result.msh")
+    return tmp_path / "result.msh"
+
+
+def test_json_and_files_of_a_plain_run(ylt_command, tmp_path):
+    status, found, _ = ylt_command(
+        "solve", shutil.copy(SAMPLES / "square_slab.geo", tmp_path), "--set", "L=10", "--json"
+    )
+    assert status == 0 and found["format"] == 1 and found["converged"] and found["warnings"] == []
+    assert (found["lower"], found["upper"], found["pattern"]["load_factor"]) == pytest.approx([0.6] * 3, rel=1e-3)
+    assert found["gap"] == pytest.approx((found["upper"] - found["lower"]) / found["upper"])
+    assert [line["moment"] for line in found["pattern"]["yield_lines"]] == pytest.approx([25, 25])
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "square_slab.geo",
+        "square_slab_ylt.msh",
+        "square_slab_ylt.msh.opt",
+    }
+
+
+def test_summaries(ylt_command, tmp_path):
+    path = written(tmp_path, ONE_WAY_GEO)
+    assert ylt_command("solve", path, "--method", "bounds")[1].startswith("Safe load factor 1.99")
+    out = ylt_command("solve", path, "--method", "predict")[1]
+    assert "at most 2: an upper bound" in out and "unit pressure" in out and "mx_top=9" in out
+    found = ylt_command("check", case_path("apartment"), "--json")[1]
+    assert (found["area"], found["live_load"], found["dead_load"]) == pytest.approx(
+        (150.43, 5 * 150.75 + 42, 7 * 150.75)
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--gap", "5"], "gap"),
+        (["--method", "bound"], "Did you mean 'bounds'"),
+        (["--group", "suported=clamped"], "Did you mean 'supported'"),
+        (["--time-limit", "0"], "positive"),
+        (["-o", "nowhere/a.msh"], "cannot be written"),
+        (["--report", "nowhere/a.html"], "cannot be written"),
+        (["-o", "model.msh"], "will not be overwritten"),
+        (["--combination", "ULS"], "no combination"),
+    ],
+)
+def test_bad_options_are_refused_before_the_solve(arguments, cause, ylt_command, tmp_path):
+    shutil.copy(TESTS / "inputs/same/v41.msh", tmp_path / "model.msh")
+    status, _, err = ylt_command("solve", "model.msh", *arguments)
+    assert status == 2 and cause in err and "between" not in err.replace("lie between", "")
+    assert (tmp_path / "model.msh").read_bytes() == (TESTS / "inputs/same/v41.msh").read_bytes()
+
+
+def test_ctrl_c_writes_the_best_bracket(tmp_path):
+    command = [YLT, "solve", case_path("corner_bay"), "--gap", "0.01%", "--json", "-o", tmp_path / "a.msh"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as run:
+        assert "between" in run.stderr.readline()
+        run.send_signal(signal.SIGINT)
+        found = json.loads(run.communicate(timeout=60)[0])
+    assert run.returncode == 0 and not found["converged"] and ylt.verify(tmp_path / "a.msh").holds
+    assert found["lower"] <= REFERENCES["corner_bay"][1] and found["upper"] >= REFERENCES["corner_bay"][0]
+
+
+def test_gmsh_and_meshio_read_the_result(result_file):
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.logger.start()
+    gmsh.open(str(result_file))
+    views = " | ".join(gmsh.view.option.getString(tag, "Name") for tag in gmsh.view.getTags())
+    complaints = [line for line in gmsh.logger.get() if line.startswith(("Error", "Warning"))]
+    gmsh.logger.stop()
+    gmsh.finalize()
+    assert not complaints
+    for name in ("load factor 2.5", "sagging", "hogging", "Rotations", "Mx", "My", "Mxy", "Utilisation", "dissipation"):
+        assert name in views
+    mesh = meshio.gmsh.read(result_file)
+    assert shapely.area(shapely.polygons(mesh.points[mesh.cells_dict["triangle"]])).sum() == pytest.approx(150.75)
+    assert "clamped" in mesh.field_data
+
+
+@pytest.mark.parametrize(
+    ("ending", "follow"), [("msh", False), ("vtu", False), ("inp", False), ("med", False), ("inp", True)]
+)
+def test_outputs_are_models_again(ending, follow, tmp_path):
+    apartment().write(path := tmp_path / f"again.{ending}", follow_yield_lines=follow)
+    again, first = (ylt.solve(slab, "bounds", gap=0.9) for slab in (ylt.read(path), case("apartment")))
+    assert (again.lower, again.upper) == pytest.approx((first.lower, first.upper), rel=1e-4)
+    if follow or ending == "msh":
+        assert ylt.solve(ylt.read(path), "mesh").upper <= apartment().pattern.load_factor * (1 + 1e-5)
+
+
+def test_the_fields_for_paraview(tmp_path):
+    ylt.solve(square(ylt.Johansen(5))).write(tmp_path / "a.vtu")
+    mesh = meshio.read(tmp_path / "a.vtu")
+    assert mesh.point_data["Deflection"] == pytest.approx(
+        1 - 2 * np.abs(mesh.points[:, :2] - 0.5).max(axis=1), abs=1e-6
+    )
+    assert np.concatenate(mesh.cell_data["Safe moment Mx"]).max() == pytest.approx(5, rel=0.01)
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+def test_calculix_takes_the_mesh_as_shells(tmp_path):
+    ylt.solve(square(), "predict").write(tmp_path / "mesh.inp")
+    deck = "*INCLUDE, INPUT=mesh.inp\n*MATERIAL, NAME=S\n*ELASTIC\n1.092e4, 0.3\n"
+    deck += "*SHELL SECTION, ELSET=SLAB_1, MATERIAL=S\n0.1\n"
+    deck += "*BOUNDARY\nSUPPORTED_2, 1, 3\n*STEP\n*STATIC\n*DLOAD\nLOAD_3, P, 1\n*NODE PRINT, NSET=Nall\nU\n*END STEP\n"
+    written(tmp_path, deck, "job.inp")
+    subprocess.run(["ccx", "job"], cwd=tmp_path, check=True, capture_output=True)
+    # Timoshenko's 0.00406 q a^4 / D; linear shells are stiffer than that, and shear softens them.
+    assert np.abs(np.loadtxt(tmp_path / "job.dat", skiprows=3)[:, 3]).max() == pytest.approx(0.00406, rel=0.25)
+
+
+def test_verify_passes(result_file, ylt_command):
+    status, found, _ = ylt_command("verify", result_file, "--json")
+    assert status == 0 and found["holds"] and found["lower"] == apartment().lower
+    assert ylt_command("verify", TESTS / "inputs/same/v41.msh")[0] == 2
+
+
+def test_results_of_format_1_still_open():
+    path = TESTS / "stored" / "result_format_1.msh"
+    assert ylt.verify(path).holds and ylt.solve(ylt.read(path), "predict").upper == pytest.approx(7.2855, rel=1e-4)
+
+
+def scale(*keys, by):
+    def alter(record):
+        for key in keys[:-1]:
+            record = record[key]
+        record[keys[-1]] = (np.array(record[keys[-1]]) * by).tolist()
+
+    return alter
+
+
+def overload(record):
+    """Still in equilibrium with what it claims to carry, but beyond yield."""
+    for keys in (("moments", "values"), ("moments", "load_factor"), ("result", "lower")):
+        scale(*keys, by=1.01)(record)
+
+
+@pytest.mark.parametrize(
+    ("alter", "finding"),
+    [
+        (scale("moments", "values", by=0.999), "equilibrium"),
+        (scale("moments", "values", 3, 2, by=1.1), "jumps|equilibrium"),
+        (scale("result", "lower", by=1.001), "lower bound is given"),
+        (scale("result", "upper", by=0.999), "upper bound is given"),
+        (scale("result", "pattern", "load_factor", by=0.999), "pattern's load factor"),
+        (scale("result", "pattern", "yield_lines", 0, "rotation", by=0.9), "table"),
+        (lambda record: record["moments"]["triangles"].pop(), "cover"),
+        (lambda record: record.pop("mechanism"), "damaged"),
+    ],
+)
+def test_verify_rejects_an_altered_record(alter, finding, result_file, ylt_command):
+    rewrite(result_file, alter)
+    status, out, _ = ylt_command("verify", result_file)
+    assert status == 1 and re.search(finding, out)
+
+
+def rewrite(path, alter):
+    head, stored = path.read_text().removesuffix("$EndYltResult\n").split("$YltResult")
+    alter(record := json.loads(stored))
+    path.write_text(f"{head}$YltResult\n{json.dumps(record)}\n$EndYltResult\n")
+
+
+def test_verify_rejects_moments_beyond_yield(tmp_path):
+    ylt.solve(square(), "bounds").write(tmp_path / "a.msh")
+    rewrite(tmp_path / "a.msh", overload)
+    assert "pass the yield criterion" in ylt.verify(tmp_path / "a.msh").findings[-1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("load q=5", "load q=5.1"),
+        ("dead q=7", "dead q=6"),
+        ('"clamped"', '"supported"'),
+        ('"column"', '"ignore"'),
+        ("mx=45", "mx=44"),
+        ("factor 2.5", "factor 3.5"),
+    ],
+)
+def test_verify_rejects_an_altered_model_or_view(old, new, result_file):
+    assert old in result_file.read_text()
+    result_file.write_text(result_file.read_text().replace(old, new, 1))
+    assert not ylt.verify(result_file).holds
+
+
+def test_names_stay_text(tmp_path):
+    name = '<script>alert(1)</script>"; System "touch ran"; $x_{$EndYltResult'
+    result = ylt.solve(
+        replace(square(name=name), name=name, supports=[ylt.Support(SQUARE.boundary, name=name)]),
+        units={"force": name, "length": "m"},
+    )
+    result.report(tmp_path / "a.html")
+    result.write(tmp_path / "a.msh")
+    tags, parser = [], html.parser.HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes).get("src", "data:")))
+    parser.feed((tmp_path / "a.html").read_text())
+    assert "script" not in dict(tags) and all(source.startswith("data:") for _, source in tags)
+    assert ylt.verify(tmp_path / "a.msh").holds and "touch" not in (tmp_path / "a.msh.opt").read_text()
+
+
+@pytest.mark.parametrize(("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_pictures(ending, start, tmp_path):
+    apartment().plot(path := tmp_path / f"a.{ending}")
+    assert path.read_bytes().startswith(start)
+    assert ending != "png" or path.read_bytes() == apartment()._repr_png_()
+
+
+def test_the_tutorial(ylt_command, tmp_path):
+    shutil.copytree(SAMPLES, tmp_path / "samples")
+    commands = re.findall(r"^ylt (.*)$", (ROOT / "docs" / "tutorial.md").read_text(), re.M)
+    assert len(commands) >= 4
+    for command in commands:
+        assert ylt_command(*command.split())[0] == 0, command
+    report = (tmp_path / "floor.html").read_text()
+    for words in ("kN/m²", "1.35 G", "(governs)", "work table", "Reactions", "not checked", "convergence", "defaults"):
+        assert words in report
