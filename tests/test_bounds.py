@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from random_slabs import random_slab, transformed
-from shapely import LineString, Point, box
+from shapely import LineString, Point, Polygon, box
 from slabs import REFERENCES, SAMPLES, SQUARE, across, assert_brackets, beam, case, square
 
 import ylt_plugin as ylt
@@ -35,6 +35,7 @@ BEAMS = {
     "dead load": (beam(2, {0: PIN, 2: PIN}, [Load(box(0, 0, 2, 1), 0.5, dead=True), Load(across(1))]), 1.5),
     "uplift": (beam(2, {0: PIN, 2: PIN}, [Load(box(0, 0, 2, 1), 0.5, dead=True), Load(box(0, 0, 2, 1), -1)]), 2.5),
     "weak zone": (beam(4, {0: PIN, 4: PIN}, zones=[Zone(box(0, 0, 1, 1), Johansen(0.3))]), 0.2),
+    "rigid zone": (beam(4, {0: PIN, 4: PIN}, zones=[Zone(box(1, 0, 3, 1), Johansen(1e6))]), 2 / 3),
     "skew bars": (replace(beam(2, {0: PIN, 2: PIN}), zones=[Zone(box(0, 0, 2, 1), Johansen(1, 3, angle=90))]), 6),
     "footprint": (replace(beam(3, {}), supports=[Support(box(2, -0.5, 3, 1.5), "column")]), 0.5),
     "tipping": (
@@ -185,6 +186,6 @@ def test_slabs_that_carry_nothing_are_told_so(method):
     with pytest.raises(ylt.InputError, match="dead load alone"):
         ylt.solve(square(loads=[Load(SQUARE, 30, dead=True), Load(SQUARE, -1)]), method)
     with pytest.raises(ylt.InputError, match="mechanism with no load"):
-        ylt.solve(replace(beam(1, {0: "clamped"}), zones=[Zone(SQUARE, Johansen(1, 1, 0, 0))]), method)
+        ylt.solve(replace(beam(1, {0: "clamped"}), zones=[Zone(Polygon([(0, 0), (1, 0.3), (0, 1)]), Johansen(1, 2, 0, 0))]), method)
     with pytest.raises(ylt.InputError, match="wholly on supports"):
         ylt.solve(square(loads=[Load(across(0))]), method)

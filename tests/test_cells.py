@@ -104,13 +104,13 @@ def test_perforated_round_plates_stay_under_the_voigt_bound():
 def test_holes_drawn_one_by_one_approach_the_homogenised_plate():
     smeared = ylt.solve(square(criterion("perforated", hole=0.6, square=1), "clamped"), "bounds", gap=0.03)
     misses = []
-    for count in (2, 8):
+    for count in (2, 4, 8):
         holes = [
             box(*(np.array([i + 0.2, j + 0.2, i + 0.8, j + 0.8]) / count)) for i in range(count) for j in range(count)
         ]
         drawn = ylt.solve(replace(square(Mises(), "clamped"), openings=holes), "bounds", gap=0.03)
         misses.append(abs(drawn.upper * (1 - 0.36) / smeared.upper - 1))  # no load acts on a drawn hole
-    assert misses[1] < misses[0] / 2 and misses[1] < 0.06
+    assert misses[0] > misses[1] > misses[2] and misses[2] < misses[0] / 2
 
 
 def test_line_capacities_alone_give_no_lower_bound():

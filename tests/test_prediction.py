@@ -87,9 +87,10 @@ def test_ramsay_and_johnsons_valley(optimiser, y5, y6):
 @pytest.mark.parametrize("name", ["skew_deck", "apartment", "orthotropic_panel"])
 def test_gradients_against_finite_differences(name):
     plan, rng = resolve(case(name)), np.random.default_rng(0)
-    search = Search(solve_nodal(SlabMesh(plan, first_mesh(plan, 12)), Clock()), Clock())
+    search = Search(solve_nodal(SlabMesh(plan, first_mesh(plan, 40)), Clock()), Clock())
     place = rng.uniform(-1e-3, 1e-3, len(search.place))  # off the grid, whose symmetry breaks the slope
     slope = search.slope(search.at(place))
+    assert np.abs(slope).max() > 1e-3
     for direction in rng.normal(size=(3, len(place))):
         difference = (search.load(place + 1e-7 * direction) - search.load(place - 1e-7 * direction)) / 2e-7
         assert slope @ direction == pytest.approx(difference, rel=1e-3)

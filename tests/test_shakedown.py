@@ -81,8 +81,8 @@ def test_one_constant_load_gives_the_limit_load():
 
 @settings(max_examples=4)
 @given(
-    st.floats(0.3, 0.7),
-    st.floats(-1, 0.5),
+    st.sampled_from([0.3, 0.5, 0.65]),
+    st.sampled_from([-1, -0.4, 1e-300, 0.5]),
     st.sampled_from([Mises(), Johansen(1, 2, 0.7)]),
     st.sampled_from(["supported", "clamped"]),
 )

@@ -14,7 +14,7 @@ from ..meshing.generate import NO_LINES
 from ..meshing.slab_mesh import SlabMesh
 from ..model.criteria import Mises
 from ..model.plan import Plan
-from ..model.resolve import moves_under_load, require_stable
+from ..model.stability import moves_under_load, require_stable
 from ..model.symmetry import Folded, fold
 from ..solvers.clock import Clock
 from ..yield_lines.predict import NotPredictable
@@ -120,18 +120,19 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
             "; ".join(failures) or "the time ran out, or the run was stopped, before any bound was found"
         )
     upper = mechanism.load_factor
-    if upper * plan.live_size < 1e-5:
+    if plan.carries_nothing(upper):
         if plan.has_dead_load:
             raise DeadLoadError("the slab fails under its dead load alone. Raise the capacities, or add supports")
         raise InputError(NO_STRENGTH)
+    pattern = None if method == "bounds" else search.pattern(settings.simplify)
     answer = Answer(
         lower=None,
-        upper=upper,
+        upper=min(upper, pattern.load_factor) if pattern else upper,
         converged=not clock.out,
         method=method,
         _evidence=Evidence(plan, mechanism=mechanism.normalised(), flow=flow and flow.normalised()),
         estimate=bool(caveats),
-        pattern=None if method == "bounds" else search.pattern(settings.simplify),
+        pattern=pattern,
         predictions=search.predictions,
         defaults=plan.defaults,
         warnings=(*warnings, *failures),

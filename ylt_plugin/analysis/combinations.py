@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from ..errors import AnalysisError, InputError, suggestion
 from ..model.plan import Plan
-from ..model.resolve import moves_under_load
 from ..model.slab import Load
+from ..model.stability import moves_under_load
 from ..solvers.clock import Clock
 from .answer import Answer
 from .settings import Combination, Settings

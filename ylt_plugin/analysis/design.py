@@ -13,7 +13,8 @@ from ..meshing.slab_mesh import SlabMesh
 from ..model.criteria import Johansen
 from ..model.names import LONGEST, spell
 from ..model.plan import Plan
-from ..model.resolve import UNIT_PRESSURE, require_stable
+from ..model.resolve import UNIT_PRESSURE
+from ..model.stability import require_stable
 from ..solvers.clock import Clock
 from .answer import Answer
 from .collapse import collapse

@@ -20,8 +20,8 @@ from ..meshing.refine import largest_share, refine
 from ..meshing.slab_mesh import SlabMesh
 from ..model.geometry import TOUCH, Array
 from ..model.plan import Plan
-from ..model.resolve import moves_under_load, require_stable
 from ..model.slab import Load
+from ..model.stability import moves_under_load, require_stable
 from ..solvers.clock import Clock
 from .answer import Answer, Evidence
 from .collapse import NO_STRENGTH, collapse, require_dead_load_carried
@@ -115,7 +115,7 @@ def _rounds(cases: Cases, mesh: Mesh, singular: Array, gap: float, clock: Clock,
             warnings += [] if clock.out else [str(error)]
             break
         clock.say(f"shakedown between {last.melan.factor:.5g} and {last.upper:.5g}")
-        if last.upper * cases.plan.live_size < 1e-5:
+        if cases.plan.carries_nothing(last.upper):
             raise InputError(NO_STRENGTH)
         if (len(rounds) > 1 and last.melan.factor >= (1 - gap) * last.upper) or clock.out or len(rounds) > 9:
             break
@@ -140,6 +140,7 @@ def _limit_load(cases: Cases, mechanism: Mechanism, settings: Settings, clock: C
         list(product((True, False), repeat=count)) if count <= 2 else [cases.worst_for(mechanism), (True,) * count]
     )
     plans = [plan for vertex in dict.fromkeys(vertices) if moves_under_load(plan := cases.at(vertex))]
+    plans = [plan for plan in plans if plan.live_size > 1e-9 * cases.plan.live_size]
     quiet = replace(clock, say=lambda _: None)
     answers = [
         collapse(plan, replace(settings, method="bounds"), quiet.share(1 / (len(plans) - i)))

@@ -65,7 +65,7 @@ class Bracket:
     @property
     def collapsed(self) -> bool:
         """Whether the slab carries no live load at all."""
-        return self.upper * self.plan.live_size < 1e-5
+        return self.plan.carries_nothing(self.upper)
 
     @property
     def closed(self) -> bool:
@@ -113,34 +113,36 @@ class Bracket:
         spokes = 8 * int(np.ceil(2 * np.pi / np.sqrt(4.2 * max(self.gap, 5e-4)) / 8))
         columns = any(s.dimension == 0 for s in plan.supports) and len(plan.hubs) > 3
         mesh = first_mesh(plan, max(36, len(plan.hubs)), spokes, lines, ring=0.12 * columns)
-        failed = 0
+        failed, nested, before = 0, False, 0.0
         while len(mesh.triangles) <= MOST_TRIANGLES and failed < 3:
             known = len(self.failures)
             safe, mechanism = self.round(mesh, deflection_degree(len(mesh.triangles)), clock)
             if self.closed or clock.out or enough():
                 return
             failed += len(self.failures) > known
-            mesh = self._finer(mesh, lines, safe, mechanism)
+            # Once a new triangulation has cost the lower bound something, every mesh holds the one before.
+            nested, before = nested or (safe is not None and safe.bound < before), safe.bound if safe else before
+            mesh = refine(mesh, _marked(mesh, safe, mechanism), plan.outline_graph[0])
+            mesh = mesh if nested or mechanism is None else _retriangulated(mesh, lines, mechanism)
         if failed < 3:
             self.failures.append(f"the mesh reached its limit of {MOST_TRIANGLES} triangles")
 
-    def _finer(self, mesh: Mesh, lines: Array, safe: SafeField | None, mechanism: Mechanism | None) -> Mesh:
-        """Cuts the triangles that hold most of the gap. That misses a place that limits the safe field alone, such as
-        too few spokes, so large triangles in which the safe field flows are cut as well."""
-        plan = self.plan
-        if safe and safe.flow is not None:
-            marked = largest_share(safe.flow * mesh.areas**0.75, 0.4)
-            marked |= largest_share(safe.space.local_gaps(safe.unknowns, mechanism), 0.65) if mechanism else False
-        else:
-            marked = largest_share(mesh.areas * (1e-3 + (mechanism.dissipation if mechanism else 0)), 0.7)
-        mesh = refine(mesh, marked, plan.outline_graph[0])
-        if mechanism is None:
-            return mesh
-        # Triangulating again removes the slivers that cutting leaves. Spokes and working hinges stay.
-        old, turns = mechanism.space.slab_mesh, np.abs(mechanism.rotations).mean(axis=1)
-        hinges = old.mesh.sides.reshape(-1, 2, 2)[old.hinge_side[turns > 0.05 * turns.max(initial=0)]]
-        spokes = mesh.segments[(KDTree(plan.hubs).query(mesh.segments)[0] < TOUCH).any(axis=1)]
-        try:
-            return mesh_with(plan, lines, mesh.points, np.concatenate([spokes, hinges]))
-        except AnalysisError:
-            return mesh
+
+def _marked(mesh: Mesh, safe: SafeField | None, mechanism: Mechanism | None) -> Array:
+    """The triangles that hold most of the gap. That misses a place that limits the safe field alone, such as
+    too few spokes, so large triangles in which the safe field flows are marked as well."""
+    if safe is None or safe.flow is None:
+        return largest_share(mesh.areas * (1e-3 + (mechanism.dissipation if mechanism else 0)), 0.7)
+    marked = largest_share(safe.flow * mesh.areas**0.75, 0.4)
+    return marked | largest_share(safe.space.local_gaps(safe.unknowns, mechanism), 0.65) if mechanism else marked
+
+
+def _retriangulated(mesh: Mesh, lines: Array, mechanism: Mechanism) -> Mesh:
+    """The same points without the slivers that cutting leaves. Spokes and working hinges stay."""
+    old, turns = mechanism.space.slab_mesh, np.abs(mechanism.rotations).mean(axis=1)
+    hinges = old.mesh.sides.reshape(-1, 2, 2)[old.hinge_side[turns > 0.05 * turns.max(initial=0)]]
+    spokes = mesh.segments[(KDTree(old.plan.hubs).query(mesh.segments)[0] < TOUCH).any(axis=1)]
+    try:
+        return mesh_with(old.plan, lines, mesh.points, np.concatenate([spokes, hinges]))
+    except AnalysisError:
+        return mesh

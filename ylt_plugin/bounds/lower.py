@@ -90,12 +90,12 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> SafeField | N
         program, _, cones = statics.program(live, dead * margin)
         solution = maximise(program, gain, clock, tolerance, attempt)
         factor = float(solution.x[statics.unknowns])
-        if solution.infeasible or (solution.solved and factor <= 1e-6):
+        if solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size)):
             return None
         unknowns = space.balanced(solution.x[: statics.unknowns], factor * live + margin * dead)
         scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
         flow = statics.flow(program, solution.multipliers, cones)
-        safe = SafeField(space, scale * unknowns, scale * factor / size, scale, flow)
+        safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale, flow)
         if safe.holds and (best is None or safe.bound > best.bound):
             best = safe
         if clock.out or (best and best.scale * margin >= 1 - 10 * tolerance and (solution.solved or attempt)):

@@ -53,4 +53,8 @@ def reactions(safe: SafeField) -> tuple[Reaction, ...]:
             middle = piece.interpolate(0.5, normalized=True) if support.dimension == 1 else piece.centroid
             x, y = np.round(plan.frame.outward(shapely.get_coordinates(middle)[0]), 9).tolist()
             found.append(Reaction(support.name, (x + 0.0, y + 0.0), float(force * plan.frame.moment)))
-    return tuple(found)
+    # The bound stands a little below the field's own load factor, and the reactions follow it.
+    live, dead = (sum(load.total for load in plan.loads if load.dead == kind) for kind in (False, True))
+    carried = safe.load_factor * live + dead
+    share = (safe.bound * live + dead) / carried if abs(carried) > 0.1 * safe.load_factor * abs(live) else 1.0
+    return tuple(replace(reaction, force=share * reaction.force) for reaction in found)

@@ -9,7 +9,7 @@ import shapely
 from ..model.geometry import Array, Geometry
 from ..model.plan import Plan
 
-NEAR = 1e-7
+NEAR = 4e-8
 
 
 class Rejected(Exception):
@@ -76,7 +76,7 @@ class Triangles:
         self.twin = np.array([side_of.get((b, a), -1) for a, b in side_of])
         self.inner = self.twin >= 0
         require(len(side_of) == len(self.start) and (self.area > 0).all(), "the triangles overlap")
-        require(abs(self.area.sum() - plan.region.area) < 10 * NEAR, "the triangles do not cover the slab")
+        require(abs(self.area.sum() - plan.region.area) < 25 * NEAR, "the triangles do not cover the slab")
         require(self.sides_on(plan.region.boundary)[~self.inner], "the triangles leave a gap inside the slab")
         self.zone = sum(number * self.within(zone.geometry) for number, zone in enumerate(plan.zones))
         self.held, self.lifts, self.restrained = (np.zeros(len(self.start), dtype=bool) for _ in range(3))
@@ -105,7 +105,7 @@ class Triangles:
 
     def within(self, shape: Geometry) -> Array:
         mine = self._near(shape, self.corners.mean(axis=1), 0)
-        fits = abs(self.area[mine].sum() - shape.intersection(self.plan.region).area) < 10 * NEAR
+        fits = abs(self.area[mine].sum() - shape.intersection(self.plan.region).area) < 25 * NEAR
         require(fits and self._near(shape, self.corners[mine]).all(), "the triangles do not follow a zone or a load")
         return mine
 

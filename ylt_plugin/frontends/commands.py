@@ -12,8 +12,9 @@ from .. import api
 from ..analysis.combinations import plans_of
 from ..analysis.settings import Settings
 from ..errors import InputError
-from ..model.resolve import UNIT_PRESSURE, require_stable, resolve
+from ..model.resolve import UNIT_PRESSURE, resolve
 from ..model.slab import Slab
+from ..model.stability import require_stable
 from ..output.files import require_writable, write_text
 from ..output.record import model_data
 from ..output.result import PAGES, PICTURES, WRITERS, Result

@@ -33,20 +33,38 @@ def mesh_with(plan: Plan, lines: Array = NO_LINES, points: Array = NO_POINTS, wa
     loose = np.vstack([plan.outline_graph[0], points, wanted.reshape(-1, 2)])
     nodes, edges = planar_graph(np.concatenate([plan.features, lines]), loose)
     if len(wanted):
-        extra = distinct_edges(split_at_points(nodes, distinct_edges(KDTree(nodes).query(wanted)[1]))[0])
+        extra = _in_order(split_at_points(nodes, _in_order(KDTree(nodes).query(wanted)[1])))
         edges = distinct_edges(np.vstack([edges, without_crossings(nodes, extra, edges)]))
     return triangulate(nodes, edges, plan.region)
 
 
-def grid(plan: Plan, spacing: float, crossed: bool) -> Array:
-    """Points of a grid along the plan's axes that fits its extent; with the cells' centres if crossed."""
+def _in_order(edges: Array) -> Array:
+    """Distinct edges, in the order of their first mention."""
+    edges = np.sort(edges[edges[:, 0] != edges[:, 1]], axis=1)
+    return edges[np.sort(np.unique(edges, axis=0, return_index=True)[1])]
+
+
+def _lattice(plan: Plan, spacing: float) -> Array:
+    """[i, j, xy]: the corners of a grid along the plan's axes that fits its extent."""
     local = plan.outline_graph[0] @ plan.axes.T
     low, high = local.min(axis=0), local.max(axis=0)
     counts = 2 * np.maximum(np.round((high - low) / spacing / 2 + 1e-6), 1).astype(int)
-    i, j = np.mgrid[: 2 * counts[0] + 1, : 2 * counts[1] + 1].reshape(2, -1)
-    keep = (i + j) % 2 == 0 if crossed else (i % 2 == 0) & (j % 2 == 0)
-    xy = (low + np.column_stack([i, j])[keep] * (high - low) / (2 * counts)) @ plan.axes
+    return (low + np.moveaxis(np.mgrid[: counts[0] + 1, : counts[1] + 1], 0, -1) * (high - low) / counts) @ plan.axes
+
+
+def grid(plan: Plan, spacing: float, crossed: bool) -> Array:
+    """The grid's corners on the slab; with the cells' centres if crossed."""
+    corners = _lattice(plan, spacing)
+    xy = np.vstack([corners.reshape(-1, 2), *[(corners[1:, 1:] + corners[:-1, :-1]).reshape(-1, 2) / 2] * crossed])
     return xy[near(plan.region, xy)]
+
+
+def _grid_lines(plan: Plan, spacing: float, points: Array) -> Array:
+    """The sides of the grid's cells whose ends are among the points."""
+    corners = _lattice(plan, spacing)
+    pairs = [(corners[1:], corners[:-1]), (corners[:, 1:], corners[:, :-1])]
+    sides = np.concatenate([np.stack(pair, axis=2).reshape(-1, 2, 2) for pair in pairs])
+    return sides[(KDTree(points).query(sides)[0] < TOUCH).all(axis=1)]
 
 
 def spaced(candidates: Array, taken: Array, distance: float | Array) -> Array:
@@ -118,7 +136,9 @@ def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINE
     if ring:
         extra = np.vstack([extra, wanted[:, 0] + ring * (wanted[:, 1] - wanted[:, 0])])
     cut = np.isin(np.arange(len(wanted)), crossings(wanted, lines)[0])
-    return mesh_with(plan, np.concatenate([lines, wanted[cut]]), np.vstack([taken, extra]), wanted[~cut])
+    points = np.vstack([taken, extra])
+    edges = np.concatenate([wanted[~cut], _grid_lines(plan, spacing, points)])
+    return mesh_with(plan, np.concatenate([lines, wanted[cut]]), points, edges)
 
 
 def given_mesh(plan: Plan, corners: Array) -> Mesh:

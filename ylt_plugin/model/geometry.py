@@ -100,8 +100,8 @@ def distinct_edges(edges: Array) -> Array:
     return np.unique(edges[edges[:, 0] != edges[:, 1]], axis=0)
 
 
-def split_at_points(points: Array, edges: Array, distance: float = TOUCH) -> tuple[Array, Array]:
-    """Edges cut wherever a point lies on them, and the edge that each piece came from."""
+def split_at_points(points: Array, edges: Array, distance: float = TOUCH) -> Array:
+    """Edges cut wherever a point lies on them. The pieces keep the edges' order and direction."""
     tree = shapely.STRtree(shapely.points(points))
     edge, point = tree.query(as_lines(points[edges]), "dwithin", distance)
     start, span = points[edges[edge, 0]], points[edges[edge, 1]] - points[edges[edge, 0]]
@@ -110,7 +110,7 @@ def split_at_points(points: Array, edges: Array, distance: float = TOUCH) -> tup
     order = np.flatnonzero(inside)[np.lexsort((position[inside], edge[inside]))]
     edge, point = edge[order], point[order]
     same = edge[1:] == edge[:-1]
-    return np.column_stack([point[:-1][same], point[1:][same]]), edge[1:][same]
+    return np.column_stack([point[:-1][same], point[1:][same]])
 
 
 def crossings(first: Array, second: Array) -> tuple[Array, Array, Array]:
@@ -132,7 +132,7 @@ def planar_graph(segments: Array, loose_points: Array) -> tuple[Array, Array]:
     points, index = merge_points(np.vstack([segments.reshape(-1, 2), loose_points]), TOUCH)
     edges = distinct_edges(index[: 2 * len(segments)].reshape(-1, 2))
     for _ in range(8):
-        edges = distinct_edges(split_at_points(points, edges)[0])
+        edges = distinct_edges(split_at_points(points, edges))
         where = crossings(points[edges], points[edges])[2]
         if not len(where):
             break

@@ -131,7 +131,11 @@ class Plan:
     @cached_property
     def live_size(self) -> float:
         """The sum of the live loads' magnitudes: a scale for the load factor."""
-        return sum(abs(load.total) for load in self.loads if not load.dead) or 1.0
+        return float(sum(abs(load.total) for load in self.loads if not load.dead)) or 1.0
+
+    def carries_nothing(self, factor: float) -> bool:
+        """Whether a load factor is zero, as nearly as the solvers can tell."""
+        return factor * self.live_size < 5e-5
 
     def support_along(self, segments: Array) -> Array:
         """The number of the support along each segment, or -1. A footprint wins over a line along its edge."""

@@ -38,48 +38,53 @@ UNIT_PRESSURE = "no live load is given, so a unit pressure acts and the load fac
 def resolve(slab: Slab) -> Plan:
     """The plan of a slab. Raises InputError for whatever cannot be placed; nothing is dropped in silence."""
     low, high = shapely.total_bounds([z.geometry for z in slab.zones]).reshape(2, 2)
-    frame = Frame((low + high) / 2, float((high - low).max()), max(z.strength.strength for z in _governing(slab.zones)))
+    strengths = [z.strength.strength for z in _governing(slab.zones)]
+    frame = Frame((low + high) / 2, float((high - low).max()), (min(strengths) * max(strengths)) ** 0.5)
     warnings, defaults = list(slab.warnings), list(slab.defaults)
+    outlines, openings, bearings, loaded = _placed(slab, frame, warnings)
 
-    def inward(geometry: Geometry) -> Geometry:
-        return shapely.transform(tidy(shapely.transform(geometry, frame.inward)), lambda xy: np.round(xy, 11) + 0.0)
-
-    things: list[Zone | Support | Load] = [*slab.zones, *slab.supports, *slab.loads]
-    shapes = [inward(g) for g in (*slab.openings, *(thing.geometry for thing in things))]
-    if shapely.get_num_coordinates(shapes).sum() > MOST_CORNERS:
-        raise InputError(f"the outlines have over {MOST_CORNERS} corners, which is the limit; simplify the model")
-    cuts, zone_count = len(slab.openings), len(slab.zones)
-    surfaces = weld(shapes[cuts : cuts + zone_count] + shapes[:cuts], WELD)
-    edge = union(surfaces[:zone_count]).difference(union(surfaces[zone_count:])).boundary
-    if edge is None or edge.is_empty:
-        raise InputError("the openings leave nothing of the slab")
-    others = [_onto_edge(g, edge, t.name, warnings) for g, t in zip(shapes[cuts + zone_count :], things[zone_count:])]
-    welded = weld(surfaces + others, WELD)
-    placed = welded[zone_count + cuts :]
-    for thing, shape in zip(things, welded[:zone_count] + placed):
-        if shape.is_empty:
-            raise InputError(
-                f"'{thing.name}' is thinner than {WELD * frame.length:.3g}, too small to place; enlarge it"
-            )
-
-    footprints = union(g for s, g in zip(slab.supports, placed) if s.dimension == 2)
-    gross = union(welded[:zone_count])
-    for opening in welded[zone_count : zone_count + cuts]:
+    gross, footprints = union(outlines), union(g for s, g in zip(slab.supports, bearings) if s.dimension == 2)
+    for opening in openings:
         if not opening.is_empty and opening.intersection(_filled(gross)).area < SPECK:
             warnings.append(f"the opening at {frame.place(opening)} lies outside the slab and cuts nothing")
-    region = _solid(gross.difference(union([*welded[zone_count : zone_count + cuts], footprints])))
+    region = _solid(gross.difference(union([*openings, footprints])))
     if region.is_empty:
         raise InputError("the openings and columns leave nothing of the slab")
-    zones = _zones([replace(z, geometry=g) for z, g in zip(slab.zones, welded)], region, frame, defaults)
     bearing = union([region, footprints])
-    supports = [_support(s, g, region, bearing, frame, warnings) for s, g in zip(slab.supports, placed)]
-    loads = [_load(q, g, gross, bearing, frame, warnings) for q, g in zip(slab.loads, placed[len(supports) :])]
+    zones = _zones([replace(z, geometry=g) for z, g in zip(slab.zones, outlines)], region, frame, defaults)
+    supports = [_support(s, g, region, bearing, frame, warnings) for s, g in zip(slab.supports, bearings)]
+    loads = [_load(q, g, gross, bearing, frame, warnings) for q, g in zip(slab.loads, loaded)]
     if all(load.dead for load in loads):
         defaults.append(UNIT_PRESSURE)
         loads.append(Load(tidy(bearing), frame.length**2 / frame.moment))
     _check_overlaps(supports, frame)
     plan = Plan(slab, frame, region, tuple(zones), tuple(supports), tuple(loads))
     return replace(plan, defaults=tuple(defaults), warnings=tuple(dict.fromkeys(warnings + _doubts(plan))))
+
+
+def _placed(slab: Slab, frame: Frame, warnings: list[str]) -> list[list[Geometry]]:
+    """The shapes of the zones, openings, supports and loads in the frame, with near misses mended."""
+
+    def inward(geometry: Geometry) -> Geometry:
+        return shapely.transform(tidy(shapely.transform(geometry, frame.inward)), lambda xy: np.round(xy, 11) + 0.0)
+
+    things: list[Support | Load] = [*slab.supports, *slab.loads]
+    zones, cuts = len(slab.zones), len(slab.zones) + len(slab.openings)
+    shapes = [inward(g) for g in (*(z.geometry for z in slab.zones), *slab.openings, *(t.geometry for t in things))]
+    if shapely.get_num_coordinates(shapes).sum() > MOST_CORNERS:
+        raise InputError(f"the outlines have over {MOST_CORNERS} corners, which is the limit; simplify the model")
+    surfaces = weld(shapes[:cuts], WELD)
+    solid = union(surfaces[:zones]).difference(union(surfaces[zones:]))
+    if solid.is_empty:
+        raise InputError("the openings leave nothing of the slab")
+    plugs = [g for s, g in zip(slab.supports, shapes[cuts:]) if s.dimension == 2]
+    edge = _solid(union([solid, *(plug.intersection(_filled(solid)) for plug in plugs)])).boundary
+    shapes = weld(surfaces + [_onto_edge(g, edge, t.name, warnings) for g, t in zip(shapes[cuts:], things)], WELD)
+    for name, shape in zip((t.name for t in (*slab.zones, *things)), shapes[:zones] + shapes[cuts:]):
+        if shape.is_empty:
+            raise InputError(f"'{name}' is thinner than {WELD * frame.length:.3g}, too small to place; enlarge it")
+    first_load = cuts + len(slab.supports)
+    return [shapes[:zones], shapes[zones:cuts], shapes[cuts:first_load], shapes[first_load:]]
 
 
 def _governing(zones: Sequence[Zone]) -> Sequence[Zone]:
@@ -261,36 +266,3 @@ def _doubts(plan: Plan) -> list[str]:
             if support.kind == "symmetry" and not np.allclose(mirrored[:, 0], mirrored[:, 1], rtol=1e-2):
                 doubts.append(f"the bars are skew to '{support.name}', so the mirrored half has mirrored bars")
     return doubts
-
-
-def require_stable(plan: Plan) -> None:
-    """Refuses a slab that can move as a rigid body, or whose live load has nothing to work on."""
-    if not any(s.holds for s in plan.supports):
-        raise InputError("the slab has no supports; name curves 'supported' or 'clamped', or points 'column'")
-    number = plan.support_along(plan.features)
-    columns = shapely.get_coordinates([s.geometry for s in plan.supports if s.dimension == 0])
-    for piece in plan.pieces:
-        rows = [[1, *xy] for xy in columns[near(piece, columns)]]
-        mine = (number >= 0) & near(piece, plan.features.mean(axis=1))
-        for (start, end), support in zip(plan.features[mine], (plan.supports[i] for i in number[mine])):
-            rows += [[1, *start], [1, *end]] if support.holds else []
-            rows += [[0, *left_of(unit(end - start))]] if support.clamps or not support.holds else []
-        if not rows or np.linalg.matrix_rank(np.array(rows), tol=10 * TOUCH) < 3:
-            raise InputError(
-                f"the slab at {plan.frame.place(piece)} is a mechanism with no load: its supports let it "
-                "turn or drop as a rigid body; add a support off their line, or clamp an edge"
-            )
-    if not moves_under_load(plan):
-        raise InputError(
-            "the live load is zero or stands wholly on supports, so no load factor makes the slab collapse"
-        )
-
-
-def moves_under_load(plan: Plan) -> bool:
-    """Whether any live load can do work."""
-
-    def held(load: Load) -> bool:
-        bearing = [s.geometry for s in plan.supports if s.holds and (load.q > 0 or not s.liftoff)]
-        return union(bearing).buffer(4 * TOUCH).covers(load.geometry)
-
-    return any(not load.dead and (load.q or load.low) and not held(load) for load in plan.loads)

@@ -124,7 +124,7 @@ class Load:
     @property
     def total(self) -> float:
         g = self.geometry
-        return self.q * (shapely.get_num_coordinates(g), g.length, g.area)[self.dimension]
+        return self.q * (int(shapely.get_num_coordinates(g)), g.length, g.area)[self.dimension]
 
 
 @dataclass(frozen=True)

@@ -56,8 +56,9 @@ def _state(plan: Plan, xy: Array, dimension: int, turn: Array) -> Array:
     found = np.zeros((len(xy), 8))
     for load in (load for load in plan.loads if load.dimension == dimension):
         found[near(load.geometry, xy), int(load.dead)] += load.q / plan.live_size
-    for s in (s for s in plan.supports if s.dimension == dimension and s.kind != "free"):
-        found[near(s.geometry, xy), 2:6] = [1 + s.holds, s.clamps, s.liftoff, -1 if s.m_top is None else s.m_top]
+    points = [(s, s.geometry) for s in plan.supports if s.dimension == 0]
+    for s, shape in (points, [item[1:] for item in plan.line_supports], [])[dimension]:
+        found[near(shape, xy), 2:6] = [1 + s.holds, s.clamps, s.liftoff, -1 if s.m_top is None else s.m_top]
     if dimension < 2:
         return found
     probes = np.sin(np.outer(np.arange(1, 13), [1.0, 2.3, 3.7])) @ turn

@@ -118,7 +118,7 @@ def _sections(answer: Answer) -> Iterable[tuple[str, str]]:
         )
         yield "Moments and utilisation", f'{note}<div class="pair">{pictures}</div>'
     if evidence.safe:
-        load = evidence.safe.load_factor * total_load(answer.slab, False) + total_load(answer.slab, True)
+        load = evidence.safe.bound * total_load(answer.slab, False) + total_load(answer.slab, True)
         rows = [(r.name, _place(r.position), r.force) for r in answer.reactions]
         rows += [
             ("sum of the reactions", "", sum(r.force for r in answer.reactions)),

@@ -12,9 +12,9 @@ from .clock import Clock
 
 # Quickest first. Callers check every solution themselves, and go down the list while it falls short.
 SETTINGS: list[dict[str, Any]] = [
-    {"iterative_refinement_enable": False, "direct_solve_method": "qdldl"},
-    {"direct_solve_method": "qdldl"},
+    {"iterative_refinement_enable": False},
     {"static_regularization_constant": 1e-7, "max_step_fraction": 0.9, "equilibrate_enable": False},
+    {},
 ]
 
 
@@ -78,7 +78,7 @@ def maximise(program: ConicProgram, gain: Array, clock: Clock, tolerance: float,
     matrix.data[np.abs(matrix.data) < 1e-13] = 0
     matrix.eliminate_zeros()
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
+    settings.verbose, settings.direct_solve_method = False, "qdldl"
     settings.tol_gap_rel, settings.tol_gap_abs = tolerance, 1e-9
     settings.tol_feas = min(tolerance / 100, 1e-6) if attempt == 0 else 1e-9
     settings.tol_ktratio = max(tolerance, 1e-6)

@@ -80,7 +80,7 @@ def polygon_of(plan: Plan) -> Polygon:
     points = plan.outline_graph[0]
     rim = segments_of(shapely.orient_polygons(plan.region))
     numbers = np.argmin(norm(rim[:, :, None] - points), axis=2)
-    pieces = points[split_at_points(points, numbers)[0]]
+    pieces = points[split_at_points(points, numbers)]
     support = plan.support_along(pieces)
     free = np.array([*(not s.holds for s in plan.supports), True])[support]
     clamped = np.array([*(s.clamps for s in plan.supports), False])[support]

@@ -91,7 +91,7 @@ class Skeleton:
     @classmethod
     def on(cls, site: Site, nodes: Array) -> "Skeleton":
         plan, tree = site.plan, KDTree(nodes)
-        rim, walls = (split_at_points(nodes, tree.query(s)[1], 4 * TOUCH)[0] for s in (site.rim, plan.walls))
+        rim, walls = (split_at_points(nodes, tree.query(s)[1], 4 * TOUCH) for s in (site.rim, plan.walls))
         ends = np.vstack([rim, walls])
         number = plan.support_along(nodes[ends])
         table = [(s.holds * (LIFTS if s.liftoff else HELD), s.clamps, s.kind == "symmetry") for s in plan.supports]

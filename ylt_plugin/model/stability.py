@@ -1,0 +1,42 @@
+"""Whether a slab stands at all, and whether its load can bring it down."""
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from .geometry import TOUCH, left_of, near, union, unit
+from .plan import Plan
+from .slab import Load
+
+
+def require_stable(plan: Plan) -> None:
+    """Refuses a slab that can move as a rigid body, or whose live load has nothing to work on."""
+    if not any(s.holds for s in plan.supports):
+        raise InputError("the slab has no supports; name curves 'supported' or 'clamped', or points 'column'")
+    number = plan.support_along(plan.features)
+    columns = shapely.get_coordinates([s.geometry for s in plan.supports if s.dimension == 0])
+    for piece in plan.pieces:
+        rows = [[1, *xy] for xy in columns[near(piece, columns)]]
+        mine = (number >= 0) & near(piece, plan.features.mean(axis=1))
+        for (start, end), support in zip(plan.features[mine], (plan.supports[i] for i in number[mine])):
+            rows += [[1, *start], [1, *end]] if support.holds else []
+            rows += [[0, *left_of(unit(end - start))]] if support.clamps or not support.holds else []
+        if not rows or np.linalg.matrix_rank(np.array(rows), tol=10 * TOUCH) < 3:
+            raise InputError(
+                f"the slab at {plan.frame.place(piece)} is a mechanism with no load: its supports let it "
+                "turn or drop as a rigid body; add a support off their line, or clamp an edge"
+            )
+    if not moves_under_load(plan):
+        raise InputError(
+            "the live load is zero or stands wholly on supports, so no load factor makes the slab collapse"
+        )
+
+
+def moves_under_load(plan: Plan) -> bool:
+    """Whether any live load can do work."""
+
+    def held(load: Load) -> bool:
+        bearing = [s.geometry for s in plan.supports if s.holds and (load.q > 0 or not s.liftoff)]
+        return union(bearing).buffer(4 * TOUCH).covers(load.geometry)
+
+    return any(not load.dead and (load.q or load.low) and not held(load) for load in plan.loads)
