@@ -1,12 +1,14 @@
 """The `ylt` command: its arguments and its exit status."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import AnalysisError, InputError
+from ..reading.gmsh_process import warm_up
 from .options import OPTIONS, Options, merged, read_config, read_options, switch
 
 BAD_INPUT, FAILED = 2, 3
@@ -97,9 +99,15 @@ def _run(arguments: Sequence[str]) -> int:
         from . import menu
 
         return getattr(menu, command)(**given)
+    options = _options(given)
+    if command != "sweep" and given["model"].suffix.lower() in (".geo", ".msh"):
+        warm_up()
+    gc.disable()  # the libraries' objects all last, so collecting while they load only costs time
     from . import commands
 
-    return commands.run(command, _options(given))
+    gc.freeze()
+    gc.enable()
+    return commands.run(command, options)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

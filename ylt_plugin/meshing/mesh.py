@@ -104,7 +104,12 @@ class Mesh:
 
     def locate(self, xy: Array) -> Array:
         """The triangle at, or nearest to, each point."""
-        return self._tree.nearest(shapely.points(xy))
+        points, found = shapely.points(xy), np.full(len(xy), -1)
+        point, triangle = self._tree.query(points)
+        inside = self.barycentric(triangle, xy[point]).min(axis=1) > -1e-9
+        found[point[inside]] = triangle[inside]
+        found[found < 0] = self._tree.nearest(points[found < 0])
+        return found
 
     def barycentric(self, triangle: Array, xy: Array) -> Array:
         return 1 / 3 + dot(self.gradients[triangle], (xy - self.corners[triangle].mean(axis=-2))[..., None, :])

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.spatial import ConvexHull
 
 from .criteria import Cones, sphere
@@ -97,6 +96,8 @@ def _tangent_ellipsoid(directions: Array, support: Array, at: int) -> tuple[Arra
 
 def _polished(hull: Hull, directions: Array, support: Array, steps: int) -> Hull:
     """All ellipsoids adjusted together: the paper stops at placing them one by one."""
+    from scipy.optimize import minimize  # slow to load, and seldom needed
+
     scaled, count = directions / support[:, None], len(hull.shapes)
     size = max(float((1 - hull.support(scaled)).max()), 1e-3)
 

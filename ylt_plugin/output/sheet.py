@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.ndimage import gaussian_filter, map_coordinates
 from scipy.spatial import KDTree
 
 from ..analysis.answer import Answer
@@ -16,14 +15,14 @@ from ..errors import AnalysisError
 from ..meshing.generate import NO_LINES, NO_POINTS, first_mesh, given_mesh, mesh_with
 from ..meshing.mesh import Mesh
 from ..meshing.refine import refine
-from ..model.geometry import Array, along, near, tidy
+from ..model.geometry import Array, along, dot, near, tidy
 from ..model.names import LONGEST, spell
 from ..model.plan import Plan
 from ..model.sampled import Tabulated
 from ..model.slab import Load, Support, Zone
 from ..yield_lines.pattern import lines_of
 
-SMOOTH = 1500  # triangles from which curved fields look smooth
+SMOOTH = 1000  # triangles from which curved fields look smooth
 EXPORT_CELLS = 200
 
 
@@ -142,18 +141,17 @@ class Sheet:
                 f"{kind} moment {name}": moments[..., i] * frame.moment for i, name in enumerate(("Mx", "My", "Mxy"))
             }
         if evidence.safe:
-            zone = self.plan.zone_at(evidence.safe.field.mesh.corners.mean(axis=1))
-            zone = zone[evidence.safe.field.mesh.locate(self.mesh.corners.mean(axis=1))]
+            zone = self.plan.zone_at(self.mesh.corners.mean(axis=1))
             found["Utilisation"] = np.zeros((len(zone), 3))
             for number, item in enumerate(self.plan.zones):
                 found["Utilisation"][zone == number] = item.strength.utilisation(moments[zone == number])
         if evidence.flow:
-            density = _dissipation_density(evidence.flow, self.mesh.corners)
+            density = _dissipation_density(evidence.flow, self.mesh.points)[self.mesh.triangles]
             found["Plastic dissipation"] = density * frame.moment / frame.length**2 * self.bends[:, None]
         return found
 
 
-def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 200) -> Array:
+def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 128) -> Array:
     """Dissipation per area, blurred over about a hundredth of the slab so that hinges have a width."""
     slab_mesh = mechanism.space.slab_mesh
     hinges = slab_mesh.mesh.sides.reshape(-1, 2, 2)[slab_mesh.hinge_side]
@@ -165,8 +163,9 @@ def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 200) -> A
     ]
     points = np.vstack([p.reshape(-1, 2) for p in places])
     grid = np.histogramdd(points, cells, [(-0.501, 0.501)] * 2, weights=np.concatenate(amounts))[0]
-    index = np.moveaxis((xy + 0.501) / 1.002 * cells - 0.5, -1, 0)
-    return map_coordinates(gaussian_filter(grid, 3) * (cells / 1.002) ** 2, index, order=1, mode="nearest")
+    centres, width = (np.arange(cells) + 0.5) / cells * 1.002 - 0.501, 0.015
+    x, y = (np.exp(-(((xy[:, i, None] - centres) / width) ** 2) / 2) for i in (0, 1))
+    return dot(x @ grid, y) / (2 * np.pi * width**2)
 
 
 def _with_footprints(plan: Plan) -> Plan:

@@ -2,6 +2,7 @@
 because a .geo can hang, end or poison the process that reads it."""
 
 import json
+import os
 import pickle
 import sys
 from pathlib import Path
@@ -94,13 +95,17 @@ def _run(gmsh: Any, job: dict[str, Any], folder: Path) -> None:
         _save(_mesh(gmsh), folder / "mesh")
 
 
-def main(folder: Path) -> None:
+def main() -> None:
+    """The job comes on standard input."""
     try:
         import gmsh
     except (ImportError, OSError) as error:
-        return _save({"missing": str(error)}, folder / "found")
-    _run(gmsh, json.loads((folder / "job").read_text()), folder)
+        return _save({"missing": str(error)}, Path(json.load(sys.stdin)["folder"]) / "found")
+    job = json.load(sys.stdin)
+    os.chdir(job["cwd"])
+    _run(gmsh, job, Path(job["folder"]))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()
+    os._exit(0)  # gmsh's own clean-up only costs time
