@@ -19,6 +19,8 @@ REFUSALS = ("prediction does not apply", "mechanism with no load", "dead load al
 def outcomes(seed):
     slab, found, results = random_slab(seed), [], []
     for method in ("predict", "mesh", "layout", "bounds", "auto"):
+        if method == "layout" and seed % 4:
+            continue  # auto runs it on every slab
         started = time.monotonic()
         try:
             result = ylt.solve(slab, method, gap=0.03, time_limit=TIME_LIMIT)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..elements.deflection import Mechanism
 from ..elements.unfold import whole_mechanism
-from ..errors import AnalysisError
+from ..errors import AnalysisError, InputError
 from ..meshing.generate import NO_LINES, first_mesh, given_mesh
 from ..meshing.slab_mesh import SlabMesh
 from ..model.criteria import Mises
@@ -19,6 +19,7 @@ from ..yield_lines.pattern import Pattern, lines_of, pattern_of
 from ..yield_lines.predict import Prediction, predict
 from ..yield_lines.rationalise import neatened
 
+LARGEST_MESH = 50_000
 GRID_CELLS = 144  # for the mesh method on a model without a mesh
 
 
@@ -58,6 +59,8 @@ class PatternSearch:
 
     def on_mesh(self, optimiser: str, clock: Clock) -> None:
         plan = self.folded.whole
+        if plan.source.mesh is not None and len(plan.source.mesh) > LARGEST_MESH:
+            raise InputError(f"the mesh method takes up to {LARGEST_MESH} triangles; use another, which needs no mesh")
         if plan.source.mesh is None:
             self.warnings.append("the model has no mesh of its own, so a crossed grid was used")
         mesh = first_mesh(plan, GRID_CELLS, 16) if plan.source.mesh is None else given_mesh(plan, plan.source.mesh)

@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 def deflection_degree(triangles: int) -> int:
     """High degree pays on small meshes. On large ones it would leave the lower bound's core idle."""
-    return 5 if triangles < 1000 else 4 if triangles < 5000 else 3
+    return 5 if triangles < 400 else 4 if triangles < 5000 else 3
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,9 @@ class Bracket:
 
     def round(self, mesh: Mesh, degree: int, clock: Clock) -> tuple[SafeField | None, Mechanism | None]:
         """Solves both bounds on a mesh, side by side."""
-        slab_mesh, tolerance = SlabMesh(self.plan, mesh), float(np.clip(self.gap / 100, 1e-7, 1e-4))
+        slab_mesh, tolerance = SlabMesh(self.plan, mesh), float(np.clip(self.gap / 50, 1e-7, 1e-4))
         with ThreadPoolExecutor(1) as pool:
-            upper = pool.submit(upper_bound, Deflections(slab_mesh, degree), clock, 3 * tolerance)
+            upper = pool.submit(upper_bound, Deflections(slab_mesh, degree), clock, 10 * tolerance)
             safe = self._tried(lambda: lower_bound(Moments(slab_mesh, MOMENT_DEGREE), clock, tolerance))
             mechanism = self._tried(upper.result)
         if safe and safe.bound > self.lower:
@@ -109,9 +109,10 @@ class Bracket:
         plan = self.plan
         if self.closed or clock.out or enough():
             return
-        # With n spokes a concentrated force loses (2 pi / n)^2 / 6 of its lower bound.
-        spokes = 8 * int(np.ceil(2 * np.pi / np.sqrt(4.2 * max(self.gap, 5e-4)) / 8))
         columns = any(s.dimension == 0 for s in plan.supports) and len(plan.hubs) > 3
+        # With n spokes a concentrated force loses (2 pi / n)^2 / 6 of its lower bound.
+        loss = min(0.7 * max(self.gap, 5e-4), 0.015)
+        spokes = 8 * int(np.ceil(2 * np.pi / np.sqrt(6 * loss) / 8))
         mesh = first_mesh(plan, max(36, len(plan.hubs)), spokes, lines, ring=0.12 * columns)
         failed, nested, before = 0, False, 0.0
         while len(mesh.triangles) <= MOST_TRIANGLES and failed < 3:
@@ -121,11 +122,18 @@ class Bracket:
                 return
             failed += len(self.failures) > known
             # Once a new triangulation has cost the lower bound something, every mesh holds the one before.
-            nested, before = nested or (safe is not None and safe.bound < before), safe.bound if safe else before
-            mesh = refine(mesh, _marked(mesh, safe, mechanism), plan.outline_graph[0])
+            nested = nested or (safe is not None and safe.bound < before * (1 - self.gap / 20))
+            marked = _marked(mesh, safe, mechanism)
+            if safe and safe.flow is not None and safe.bound - before < 0.02 * (self.upper - self.lower):
+                marked |= largest_share(safe.flow, 0.9) & _at_hubs(plan, mesh.corners)  # every fan that is at its limit
+            mesh, before = refine(mesh, marked, plan.outline_graph[0]), safe.bound if safe else before
             mesh = mesh if nested or mechanism is None else _retriangulated(mesh, lines, mechanism)
         if failed < 3:
             self.failures.append(f"the mesh reached its limit of {MOST_TRIANGLES} triangles")
+
+
+def _at_hubs(plan: Plan, shapes: Array) -> Array:
+    return (KDTree(plan.hubs).query(shapes)[0] < TOUCH).any(axis=1)
 
 
 def _marked(mesh: Mesh, safe: SafeField | None, mechanism: Mechanism | None) -> Array:
@@ -141,7 +149,7 @@ def _retriangulated(mesh: Mesh, lines: Array, mechanism: Mechanism) -> Mesh:
     """The same points without the slivers that cutting leaves. Spokes and working hinges stay."""
     old, turns = mechanism.space.slab_mesh, np.abs(mechanism.rotations).mean(axis=1)
     hinges = old.mesh.sides.reshape(-1, 2, 2)[old.hinge_side[turns > 0.05 * turns.max(initial=0)]]
-    spokes = mesh.segments[(KDTree(old.plan.hubs).query(mesh.segments)[0] < TOUCH).any(axis=1)]
+    spokes = mesh.segments[_at_hubs(old.plan, mesh.segments)]
     try:
         return mesh_with(old.plan, lines, mesh.points, np.concatenate([spokes, hinges]))
     except AnalysisError:
