@@ -10,7 +10,13 @@ from hypothesis import HealthCheck, Phase, settings  # noqa: E402
 from ylt_plugin.frontends.cli import main  # noqa: E402
 
 settings.register_profile(
-    "quick", phases=[Phase.generate], max_examples=8, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "quick",
+    phases=[Phase.generate],
+    max_examples=8,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
 

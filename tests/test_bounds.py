@@ -186,6 +186,9 @@ def test_slabs_that_carry_nothing_are_told_so(method):
     with pytest.raises(ylt.InputError, match="dead load alone"):
         ylt.solve(square(loads=[Load(SQUARE, 30, dead=True), Load(SQUARE, -1)]), method)
     with pytest.raises(ylt.InputError, match="mechanism with no load"):
-        ylt.solve(replace(beam(1, {0: "clamped"}), zones=[Zone(Polygon([(0, 0), (1, 0.3), (0, 1)]), Johansen(1, 2, 0, 0))]), method)
+        ylt.solve(
+            replace(beam(1, {0: "clamped"}), zones=[Zone(Polygon([(0, 0), (1, 0.3), (0, 1)]), Johansen(1, 2, 0, 0))]),
+            method,
+        )
     with pytest.raises(ylt.InputError, match="wholly on supports"):
         ylt.solve(square(loads=[Load(across(0))]), method)
