@@ -133,7 +133,8 @@ def others():
         script = (
             case_path("four_groups").read_text() + f"Transfinite Curve{{1:4}} = {nodes}; Transfinite Surface{{1}};\n"
         )
-        code = "import gmsh; gmsh.initialize(); gmsh.open('model.geo'); gmsh.model.mesh.generate(2); gmsh.write('model.msh')"
+        code = "import gmsh; gmsh.initialize(); gmsh.open('model.geo'); "
+        code += "gmsh.model.mesh.generate(2); gmsh.write('model.msh')"
         written(Path(), script)
         subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
         row(f"`ylt check` of {2 * (nodes - 1) ** 2:,} triangles", cost(ylt("check", "model.msh")), "")

@@ -12,6 +12,7 @@ import meshio
 import numpy as np
 import pytest
 import shapely
+from random_slabs import random_slab
 from slabs import ONE_WAY_GEO, REFERENCES, ROOT, SAMPLES, SQUARE, TESTS, YLT, case, case_path, square, written
 
 import ylt_plugin as ylt
@@ -136,6 +137,12 @@ def test_verify_passes(result_file, ylt_command):
     status, found, _ = ylt_command("verify", result_file, "--json")
     assert status == 0 and found["holds"] and found["lower"] == apartment().lower
     assert ylt_command("verify", TESTS / "inputs/same/v41.msh")[0] == 2
+
+
+@pytest.mark.parametrize("seed", [22, 33], ids=["node a hair from a support", "column inside a footprint"])
+def test_verify_passes_on_awkward_slabs(seed, tmp_path):
+    ylt.solve(random_slab(seed), "layout").write(tmp_path / "a.msh")
+    assert ylt.verify(tmp_path / "a.msh").holds
 
 
 def test_results_of_format_1_still_open():

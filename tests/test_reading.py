@@ -146,6 +146,11 @@ def test_a_group_that_names_nothing_is_refused(tmp_path):
         ylt.read(written(tmp_path, ONE_WAY_GEO + 'Physical Curve("clamped") = {1, 77};'))
 
 
+def test_ignoring_the_rest_covers_names_that_only_look_like_roles(tmp_path):
+    path = written(tmp_path, ONE_WAY_GEO + 'Physical Curve("hole") = {1}; Physical Curve("load") = {3};')
+    assert [support.kind for support in ylt.read(path, groups={"*": "ignore"}).supports] == ["supported"]
+
+
 def test_a_script_with_its_own_mesh(tmp_path):
     path = written(tmp_path, ONE_WAY_GEO + "Transfinite Curve{1:4} = 4; Transfinite Surface{1};")
     assert ylt.solve(ylt.read(path), "mesh").upper == pytest.approx(9 / 4)  # hinges at the third points

@@ -1,6 +1,7 @@
-"""The errors that ylt raises on purpose."""
+"""The errors that ylt raises on purpose, and help with their wording."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -23,3 +24,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from: {', '.join(words[:30])}." if words else "There are none to choose from."
+
+
+def printable(text: str) -> str:
+    """Users' text without the characters that would steer a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
 from dataclasses import replace
 
 from ..errors import AnalysisError, InputError, suggestion
@@ -82,8 +83,9 @@ def governing(
         with lock:
             share = 1 / math.ceil(len(waiting) / workers)
             waiting.remove(name)
+            plan = deepcopy(plans[name])  # threads must not share shapely's prepared shapes
         try:
-            return analysis(plans[name], replace(clock.share(share), say=lambda text: clock.say(f"{name}: {text}")))
+            return analysis(plan, replace(clock.share(share), say=lambda text: clock.say(f"{name}: {text}")))
         except (InputError, AnalysisError) as error:
             raise type(error)(f"combination '{name}': {error}") from None
 

@@ -19,6 +19,7 @@ from ..solvers.clock import Clock
 from .answer import Answer
 from .collapse import collapse
 from .combinations import governing, plans_of
+from .reliability import AS_MEANS
 from .settings import Settings
 
 
@@ -26,6 +27,7 @@ def _all_live(plan: Plan, settings: Settings) -> dict[str, Plan]:
     """Capacities times f carry the loads if, and only if, the capacities carry all the loads times 1 / f."""
     if plan.source.loads and all(load.dead for load in plan.source.loads):
         plan = replace(plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if d != UNIT_PRESSURE))
+    plan = replace(plan, warnings=plan.warnings + (AS_MEANS,) * any(zone.cov for zone in plan.zones))
     plans = plans_of(plan, settings, needs_live=False)
     return {name: p.with_loads([replace(load, dead=False) for load in p.loads]) for name, p in plans.items()}
 

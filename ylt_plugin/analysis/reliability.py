@@ -14,6 +14,7 @@ from .settings import Settings
 
 Analysis = Callable[[Plan, Settings, Clock], Answer]
 LARGEST_INDEX = 8.0
+AS_MEANS = "cov is given but no reliability applies, so the mean capacities are used as they are"
 
 
 def strength_factor(zone: Zone, index: float) -> float:
@@ -78,8 +79,7 @@ def with_reliability(analysis: Analysis, plan: Plan, settings: Settings, clock: 
     uncertain = [zone for zone in plan.zones if zone.cov]
     if settings.reliability is None:
         answer = analysis(plan, settings, clock)
-        note = "cov is given but no reliability is asked for, so the mean capacities are used as they are"
-        return replace(answer, warnings=(*answer.warnings, note)) if uncertain else answer
+        return replace(answer, warnings=(*answer.warnings, AS_MEANS)) if uncertain else answer
     if not uncertain:
         raise InputError("a reliability needs the strength's scatter; add cov=0.1 or the like to the slab's name")
     defaults = [f"'{z.name}': distribution=normal" for z in uncertain if z.distribution is None]

@@ -84,7 +84,7 @@ class Bracket:
 
     def round(self, mesh: Mesh, degree: int, clock: Clock) -> tuple[SafeField | None, Mechanism | None]:
         """Solves both bounds on a mesh, side by side."""
-        slab_mesh, tolerance = SlabMesh(self.plan, mesh), float(np.clip(self.gap / 50, 1e-7, 1e-4))
+        slab_mesh, tolerance = SlabMesh(self.plan, mesh).tagged(), float(np.clip(self.gap / 50, 1e-7, 1e-4))
         with ThreadPoolExecutor(1) as pool:
             upper = pool.submit(upper_bound, Deflections(slab_mesh, degree), clock, 10 * tolerance)
             safe = self._tried(lambda: lower_bound(Moments(slab_mesh, MOMENT_DEGREE), clock, tolerance))

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import AnalysisError, InputError
+from ..errors import AnalysisError, InputError, printable
 from ..reading.gmsh_process import warm_up
 from .options import OPTIONS, Options, merged, read_config, read_options, switch
 
@@ -131,5 +131,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if os.environ.get("YLT_DEBUG"):
             raise
         status, message = FAILED, f"a fault in ylt: {type(error).__name__}: {error}. Set YLT_DEBUG=1 to see where"
-    print(f"ylt: error: {message}", file=sys.stderr)
+    print(f"ylt: error: {printable(message)}", file=sys.stderr)
     return status

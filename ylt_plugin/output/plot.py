@@ -16,12 +16,13 @@ from matplotlib.path import Path as Outline
 from scipy.spatial import ConvexHull
 
 from ..analysis.answer import Answer
+from ..errors import printable
 from ..model.geometry import Array, Geometry, left_of, near, norm, parts, segments_of, union
 from ..model.geometry import unit as direction
 from ..model.slab import SHAPES
 from .files import replacing
 from .sheet import Sheet
-from .summary import headline, labelled, printable, unit, up
+from .summary import headline, labelled, unit, up
 
 SAGGING, HOGGING, LOAD = "#c81e1e", "#1450c8", "#2a8a4a"
 

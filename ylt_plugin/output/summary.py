@@ -1,11 +1,11 @@
 """Answers and models in a few lines of text."""
 
-import re
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
 from ..analysis.answer import Answer
+from ..errors import printable
 from ..model.slab import SHAPES
 from .record import total_load
 
@@ -34,10 +34,6 @@ def unit(units: Mapping[str, str], quantity: str) -> str:
 def labelled(name: str, units: Mapping[str, str], quantity: str) -> str:
     """A heading with its unit in brackets."""
     return f"{name} ({label.strip()})" if (label := unit(units, quantity)) else name
-
-
-def printable(text: str) -> str:
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 def amount(value: float, units: Mapping[str, str], quantity: str) -> str:

@@ -22,11 +22,15 @@ def _same(first: str, second: str) -> bool:
     return first.strip().casefold().replace("_", " ") == second.strip().casefold().replace("_", " ")
 
 
-def _known(text: str) -> bool:
+def _understood(group: Group) -> bool:
+    """Whether the group's own name gives it a role. A name with faulty keys does, so that the fault is reported."""
     try:
-        return names.parse(text).role is not None
+        name = names.parse(group.name)
     except InputError:
         return True
+    if name.role is None or (name.role in ("load", "dead") and not name.numbers):
+        return False
+    return group.dimension in names.DIMENSIONS[name.role] or group.lines is not None
 
 
 def _assign(drawing: Drawing, roles: Mapping[str, str]) -> list[tuple[Group, str]]:
@@ -42,7 +46,7 @@ def _assign(drawing: Drawing, roles: Mapping[str, str]) -> list[tuple[Group, str
         groups = {i: g for i, g in enumerate(drawing.groups) if shape.lower() in ("", SHAPES[g.dimension])}
         if "*" in bare:
             matched = [i for i, g in groups.items() if fnmatch.fnmatchcase(g.title.casefold(), bare.casefold())]
-            given = {i: text for i in matched if bare != "*" or not _known(groups[i].name)} | given
+            given = {i: text for i in matched if bare != "*" or not _understood(groups[i])} | given
             if matched or bare == "*":
                 continue
         matched = [i for i, g in groups.items() if _same(g.name, bare)]
@@ -160,7 +164,9 @@ def interpret(
                 raise InputError("it is empty: nothing of it was saved. Mesh and save the model again, or remove it")
             if name.role and group.dimension not in names.DIMENSIONS[name.role] and group.lines is None:
                 shapes = " or a ".join(SHAPES[d] for d in names.DIMENSIONS[name.role])
-                raise InputError(f"'{name.role}' belongs on a {shapes}")
+                raise InputError(
+                    f"'{name.role}' belongs on a {shapes}" + "; a point support is a 'column'" * (group.dimension == 0)
+                )
         except InputError as error:
             raise InputError(f"{SHAPES[group.dimension]} group '{title}': {error}") from None
         warnings += [f"'{title}': {doubt}" for doubt in name.doubts]

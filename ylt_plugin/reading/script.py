@@ -160,7 +160,9 @@ class Script:
             if number % 2:
                 self.parameters |= set(re.findall(r"([A-Za-z_]\w*)\s*=(?!=)", piece))
             else:
-                pieces[number] = re.sub(r"((?:^|;)\s*)([A-Za-z_]\w*)(\s*=(?!=)[^;]*)(?=;)", assign, piece, flags=re.M)
+                pieces[number] = re.sub(
+                    r"((?:^|[;)])\s*)([A-Za-z_]\w*)(\s*=(?!=)[^;]*)(?=;)", assign, piece, flags=re.M
+                )
         return "".join(pieces)
 
 
