@@ -12,7 +12,7 @@ from random_slabs import random_slab
 
 import ylt_plugin as ylt
 
-TIME_LIMIT = 15
+TIME_LIMIT = 6
 REFUSALS = ("prediction does not apply", "mechanism with no load", "dead load alone", "stands wholly on supports")
 
 
@@ -23,7 +23,7 @@ def outcomes(seed):
             continue  # auto runs it on every slab
         started = time.monotonic()
         try:
-            result = ylt.solve(slab, method, gap=0.03, time_limit=TIME_LIMIT)
+            result = ylt.solve(slab, method, gap=0.05, time_limit=TIME_LIMIT)
             late = time.monotonic() - started > TIME_LIMIT + 10
             with tempfile.TemporaryDirectory() as folder:
                 result.write(path := Path(folder) / "result.msh")

@@ -15,6 +15,7 @@ from ..meshing.generate import NO_LINES, first_mesh, mesh_with
 from ..meshing.mesh import Mesh
 from ..meshing.refine import largest_share, refine
 from ..meshing.slab_mesh import SlabMesh
+from ..model.criteria import Johansen
 from ..model.geometry import TOUCH, Array
 from ..model.plan import Plan
 from ..solvers.clock import Clock
@@ -109,27 +110,36 @@ class Bracket:
         plan = self.plan
         if self.closed or clock.out or enough():
             return
-        columns = any(s.dimension == 0 for s in plan.supports) and len(plan.hubs) > 3
         # With n spokes a concentrated force loses (2 pi / n)^2 / 6 of its lower bound.
         loss = min(0.7 * max(self.gap, 5e-4), 0.015)
         spokes = 8 * int(np.ceil(2 * np.pi / np.sqrt(6 * loss) / 8))
-        mesh = first_mesh(plan, max(36, len(plan.hubs)), spokes, lines, ring=0.12 * columns)
-        failed, nested, before = 0, False, 0.0
+        mesh = first_mesh(plan, max(36, len(plan.hubs)), spokes, lines, _rings(plan))
+        failed, nested, before, cut = 0, False, 0.0, None
         while len(mesh.triangles) <= MOST_TRIANGLES and failed < 3:
             known = len(self.failures)
             safe, mechanism = self.round(mesh, deflection_degree(len(mesh.triangles)), clock)
             if self.closed or clock.out or enough():
                 return
             failed += len(self.failures) > known
-            # Once a new triangulation has cost the lower bound something, every mesh holds the one before.
-            nested = nested or (safe is not None and safe.bound < before * (1 - self.gap / 20))
+            if cut is not None and safe and safe.bound < before * (1 - self.gap / 5):
+                # The new triangulation has cost the lower bound something. From here on each mesh holds the last.
+                mesh, cut, nested = cut, None, True
+                continue
             marked = _marked(mesh, safe, mechanism)
             if safe and safe.flow is not None and safe.bound - before < 0.02 * (self.upper - self.lower):
                 marked |= largest_share(safe.flow, 0.9) & _at_hubs(plan, mesh.corners)  # every fan that is at its limit
             mesh, before = refine(mesh, marked, plan.outline_graph[0]), safe.bound if safe else before
-            mesh = mesh if nested or mechanism is None else _retriangulated(mesh, lines, mechanism)
+            if mechanism and not nested:
+                cut, mesh = mesh, _retriangulated(mesh, lines, mechanism)
         if failed < 3:
             self.failures.append(f"the mesh reached its limit of {MOST_TRIANGLES} triangles")
+
+
+def _rings(plan: Plan) -> tuple[float, ...]:
+    """A smooth criterion bends ever more sharply towards a concentrated force. Concrete forms small fans at columns."""
+    if not all(isinstance(zone.criterion, Johansen) for zone in plan.zones):
+        return (0.3, 0.06, 0.012)
+    return (0.12,) if len(plan.hubs) > 3 else ()
 
 
 def _at_hubs(plan: Plan, shapes: Array) -> Array:

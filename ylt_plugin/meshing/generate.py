@@ -107,16 +107,18 @@ def _fan(plan: Plan, hub: Array, spokes: int, reach: float, lines: Array) -> Arr
     return np.stack([np.broadcast_to(hub, ends.shape), ends], axis=1)
 
 
-def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINES, ring: float = 0) -> Mesh:
+def first_mesh(
+    plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINES, rings: tuple[float, ...] = ()
+) -> Mesh:
     """A crossed grid of about so many cells that follows the lines, with a fan of spokes at each concentrated force.
 
-    `ring` adds nodes at that share of each spoke's length.
+    `rings` adds nodes at those shares of each spoke's length.
     """
     spacing = float(np.sqrt(plan.region.area / cells))
     taken, edges = planar_graph(np.concatenate([plan.features, lines]), plan.outline_graph[0])
     features = taken[edges]
     # Under concentrated forces alone the whole field is a fan. Under a pressure, long thin triangles serve badly.
-    reach = spacing * (1 if any(load.dimension == 2 for load in plan.loads) else 3)
+    reach = spacing if any(load.dimension == 2 for load in plan.loads) else 2.0
     fans = [_fan(plan, hub, spokes, reach, features) for hub in plan.hubs] if spokes else []
     wanted = np.concatenate([NO_LINES, *fans])
     covered = shapely.union_all([shapely.multipoints(f.reshape(-1, 2)).convex_hull for f in fans if len(f)])
@@ -133,7 +135,7 @@ def first_mesh(plan: Plan, cells: float, spokes: int = 0, lines: Array = NO_LINE
         extra = extra[~near(covered, extra, 0.1 * spacing)]
     on_line = project(extra, features)[1] < TOUCH
     extra = extra[spaced(extra, taken, np.where(on_line, 0.55, 0.4) * spacing)]
-    if ring:
+    for ring in rings:
         extra = np.vstack([extra, wanted[:, 0] + ring * (wanted[:, 1] - wanted[:, 0])])
     cut = np.isin(np.arange(len(wanted)), crossings(wanted, lines)[0])
     points = np.vstack([taken, extra])

@@ -34,7 +34,8 @@ def first_nodes(site: Site, count: int, seeds: Array, guide: Mechanism | None) -
     if guide is not None:
         chosen = largest_share(guide.dissipation, 0.97) | (np.abs(guide.field.values).max(axis=1) > 0.05)
         busy = shapely.union_all(shapely.polygons(guide.space.slab_mesh.mesh.corners[chosen]))
-    spacing = float(np.sqrt(busy.area / count))
+    even = float(np.sqrt(plan.region.area / count))
+    spacing = max(float(np.sqrt(busy.area / count)), even / 5)
     points = grid(plan, spacing, crossed=False)
     on_guides = project(points, site.guides)[1] < TOUCH
     hubs = plan.hubs[near(busy, plan.hubs, spacing)]
@@ -48,7 +49,7 @@ def first_nodes(site: Site, count: int, seeds: Array, guide: Mechanism | None) -
     ]
     candidates = np.vstack([xy for xy, _ in groups])
     distance = np.concatenate([np.full(len(xy), share * spacing) for xy, share in groups])
-    distance[~near(busy, candidates, 0.5 * spacing)] = 3 * spacing
+    distance[~near(busy, candidates, 0.5 * spacing)] = max(3 * spacing, 1.5 * even)
     seeds = seeds.reshape(-1, 2)
     return _added(site, _added(site, seeds[:0], seeds, 0.02 * spacing), candidates, distance), spacing
 
