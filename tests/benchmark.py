@@ -16,7 +16,7 @@ from slabs import JOHANSEN_CASES, REFERENCES, ROOT, SAMPLES, TESTS, YLT, case_pa
 from ylt_plugin.model.ellipsoids import fit
 
 GAPS = (0.01, 0.002)
-LIMIT = 60  # seconds for the baseline, and for ylt on the way to 0.2%
+LIMIT = 40  # seconds for the baseline, and for ylt on the way to 0.2%
 ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
 
 

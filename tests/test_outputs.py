@@ -139,9 +139,13 @@ def test_verify_passes(result_file, ylt_command):
     assert ylt_command("verify", TESTS / "inputs/same/v41.msh")[0] == 2
 
 
-@pytest.mark.parametrize("seed", [22, 33], ids=["node a hair from a support", "column inside a footprint"])
-def test_verify_passes_on_awkward_slabs(seed, tmp_path):
-    ylt.solve(random_slab(seed), "layout").write(tmp_path / "a.msh")
+@pytest.mark.parametrize(
+    ("seed", "method"),
+    [(22, "layout"), (33, "mesh"), (102, "bounds")],
+    ids=["node a hair from a support", "column inside a footprint", "tiny fan"],
+)
+def test_verify_passes_on_awkward_slabs(seed, method, tmp_path):
+    ylt.solve(random_slab(seed), method, gap=0.05).write(tmp_path / "a.msh")
     assert ylt.verify(tmp_path / "a.msh").holds
 
 

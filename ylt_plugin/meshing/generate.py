@@ -21,7 +21,7 @@ from ..model.geometry import (
     subdivide,
 )
 from ..model.plan import Plan
-from .mesh import ENDS, Mesh
+from .mesh import ENDS, SHORTEST, Mesh
 from .triangulate import triangulate, without_crossings
 
 NO_LINES = np.empty((0, 2, 2))
@@ -136,7 +136,8 @@ def first_mesh(
     on_line = project(extra, features)[1] < TOUCH
     extra = extra[spaced(extra, taken, np.where(on_line, 0.55, 0.4) * spacing)]
     for ring in rings:
-        extra = np.vstack([extra, wanted[:, 0] + ring * (wanted[:, 1] - wanted[:, 0])])
+        offsets = ring * (wanted[:, 1] - wanted[:, 0])
+        extra = np.vstack([extra, (wanted[:, 0] + offsets)[norm(offsets) > 10 * SHORTEST]])
     cut = np.isin(np.arange(len(wanted)), crossings(wanted, lines)[0])
     points = np.vstack([taken, extra])
     edges = np.concatenate([wanted[~cut], _grid_lines(plan, spacing, points)])

@@ -9,6 +9,7 @@ import shapely
 from ..model.geometry import TOUCH, Array, cross, dot, left_of, merge_points, norm
 
 ENDS = np.array([[1, 2], [2, 0], [0, 1]])
+SHORTEST = 1e-5  # edges are not cut below this share of the slab: Qhull loses clusters much finer than it
 
 
 @dataclass(frozen=True, eq=False)

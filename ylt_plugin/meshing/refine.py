@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..model.geometry import TOUCH, Array
-from .mesh import Mesh
+from .mesh import SHORTEST, Mesh
 
 NARROWEST = 0.03  # radians between spokes
 
@@ -18,7 +18,7 @@ def largest_share(weights: Array, share: float) -> Array:
 
 def refine(mesh: Mesh, marked: Array, hubs: Array) -> Mesh:
     """Cuts all sides of the marked triangles. At `hubs` the cuts run through the point, and so add spokes."""
-    cut = np.isin(mesh.edge, mesh.edge[marked])
+    cut = np.isin(mesh.edge, mesh.edge[marked & (mesh.lengths.min(axis=1) > SHORTEST)])
     at_hub = (KDTree(hubs).query(mesh.points)[0] < TOUCH)[mesh.triangles] if len(hubs) else np.zeros(cut.shape)
     wide = mesh.lengths > NARROWEST * mesh.lengths.max(axis=1, keepdims=True)
     return _split(mesh, cut, np.where(cut, np.round(mesh.lengths, 10) + 10 * at_hub * wide, -1).argmax(axis=1))

@@ -51,12 +51,13 @@ class Sheet:
         mesh = curved.mesh if curved else rigid.field.mesh  # type: ignore[union-attr]
         while curved and len(mesh.triangles) < SMOOTH:
             mesh = refine(mesh, np.ones(len(mesh.triangles), dtype=bool), NO_POINTS)
-        if curved and answer.pattern:
-            try:
-                return cls(answer, mesh_with(plan, _lines(answer), wanted=mesh.segments))
-            except AnalysisError:
-                mesh = answer.pattern._mechanism.field.mesh  # coarser, but it follows the lines
-        return cls(answer, mesh if plan.footprints.is_empty else mesh_with(plan, wanted=mesh.segments))
+        lines = _lines(answer) if curved else NO_LINES
+        if not len(lines) and plan.footprints.is_empty:
+            return cls(answer, mesh)
+        try:
+            return cls(answer, mesh_with(plan, lines, wanted=mesh.segments))
+        except AnalysisError:  # too fine to lay over the lines; the fields are then drawn on a grid
+            return cls(answer, first_mesh(plan, SMOOTH / 2, lines=_lines(answer)))
 
     @classmethod
     def for_export(cls, answer: Answer, follow_lines: bool) -> "Sheet":
