@@ -17,8 +17,8 @@ def bracket(hole: float, square: bool, folder: str) -> tuple[float, float]:
     cell = [str(SAMPLES / "perforated_cell.geo"), "--set", f"hole={hole}", "--set", f"square={square:d}"]
     Path(folder, "plate.geo").write_text(PLATE)
     for arguments in (
-        ["cell", *cell, "--directions", "50", "--gap", "2%", "-o", "cell.json"],
-        ["solve", "plate.geo", "--method", "bounds", "--gap", "3%", "--json"],
+        ["cell", *cell, "--directions", "50" if hole else "200", "--gap", "2%", "-o", "cell.json"],
+        ["solve", "plate.geo", "--method", "bounds", "--gap", "3%" if hole else "0.5%", "--json"],
     ):
         run = subprocess.run(
             [sys.executable, "-m", "ylt_plugin", *arguments], cwd=folder, capture_output=True, check=True

@@ -198,7 +198,7 @@ def history_figure(answer: Answer) -> Figure:
 
 def criterion_figure(content: Mapping[str, Any]) -> Figure:
     """The yield surface, and Pi_0."""
-    figure = Figure(figsize=(10, 4.6), layout="constrained")
+    figure = Figure(figsize=(11, 5.4))
     moments, lines = np.array(content["moments"]), content["yield_lines"]
     surface: Any = figure.add_subplot(
         121, projection="3d", xlabel="Mx", ylabel="My", zlabel="Mxy", title="Yield surface (safe side)"
@@ -211,8 +211,9 @@ def criterion_figure(content: Mapping[str, Any]) -> Figure:
     angles = np.radians([*lines["angles"], *(a + 180 for a in lines["angles"]), 360])
     for name, colour, dashes in (("sagging", SAGGING, "-"), ("hogging", HOGGING, "--")):
         polar.plot(angles, [*lines[name], *lines[name], lines[name][0]], dashes, color=colour, label=name)
+    polar.locator_params(axis="y", nbins=4)
     polar.set_ylim(0, 1.1 * max(*lines["sagging"], *lines["hogging"]))
-    figure.legend(loc="outside lower right", ncols=2, frameon=False)
+    figure.legend(loc="lower right", ncols=2, frameon=False)
     return figure
 
 
