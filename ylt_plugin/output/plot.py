@@ -205,13 +205,12 @@ def criterion_figure(content: Mapping[str, Any]) -> Figure:
     )
     surface.plot_trisurf(*moments.T, triangles=ConvexHull(moments).simplices, cmap="viridis", lw=0)
     surface.set_box_aspect(np.ptp(moments, axis=0), zoom=0.9)
-    polar = figure.add_subplot(
-        122, projection="polar", title="Yield-line capacity by the direction of the line's normal"
-    )
+    polar = figure.add_subplot(122, projection="polar")
+    figure.text(0.73, 0.95, "Yield-line capacity by the direction of its normal", ha="center", fontsize=12)
     angles = np.radians([*lines["angles"], *(a + 180 for a in lines["angles"]), 360])
     for name, colour, dashes in (("sagging", SAGGING, "-"), ("hogging", HOGGING, "--")):
         polar.plot(angles, [*lines[name], *lines[name], lines[name][0]], dashes, color=colour, label=name)
-    polar.locator_params(axis="y", nbins=4)
+    polar.tick_params(axis="y", labelsize=7)
     polar.set_ylim(0, 1.1 * max(*lines["sagging"], *lines["hogging"]))
     figure.legend(loc="lower right", ncols=2, frameon=False)
     return figure
