@@ -27,9 +27,9 @@ def _numbers(content: Any, key: str, *shape: int | None) -> Array:
 
 
 def criterion_from(content: Any, name: str, angle: float) -> Tabulated:
-    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+    if not isinstance(content, dict) or "format" not in content:
         raise InputError('this is no criterion file: it has no "format". Make one with `ylt cell`')
-    if content["format"] != CRITERION_FORMAT:
+    if _numbers(content, "format") != CRITERION_FORMAT:
         raise InputError(f"the file has format {content['format']}, and this ylt reads {CRITERION_FORMAT}; upgrade ylt")
     if "curvatures" not in content and "yield_lines" in content:
         lines = content["yield_lines"]
