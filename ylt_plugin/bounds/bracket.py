@@ -158,7 +158,7 @@ def _marked(mesh: Mesh, safe: SafeField | None, mechanism: Mechanism | None) -> 
 def _retriangulated(mesh: Mesh, lines: Array, mechanism: Mechanism) -> Mesh:
     """The same points without the slivers that cutting leaves. Spokes and working hinges stay."""
     old, turns = mechanism.space.slab_mesh, np.abs(mechanism.rotations).mean(axis=1)
-    hinges = old.mesh.sides.reshape(-1, 2, 2)[old.hinge_side[turns > 0.05 * turns.max(initial=0)]]
+    hinges = old.hinge_segments[turns > 0.05 * turns.max(initial=0)]
     spokes = mesh.segments[_at_hubs(old.plan, mesh.segments)]
     try:
         return mesh_with(old.plan, lines, mesh.points, np.concatenate([spokes, hinges]))

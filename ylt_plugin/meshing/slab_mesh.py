@@ -80,6 +80,10 @@ class SlabMesh:
         return first[numbers >= 0]
 
     @property
+    def hinge_segments(self) -> Array:
+        return self.mesh.sides.reshape(-1, 2, 2)[self.hinge_side]
+
+    @property
     def hinge_lengths(self) -> Array:
         return self.mesh.lengths.ravel()[self.hinge_side]
 

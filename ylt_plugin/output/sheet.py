@@ -50,7 +50,9 @@ class Sheet:
         rigid = answer.pattern._mechanism if answer.pattern else evidence.mechanism
         mesh = curved.mesh if curved else rigid.field.mesh  # type: ignore[union-attr]
         while curved and len(mesh.triangles) < SMOOTH:
-            mesh = refine(mesh, np.ones(len(mesh.triangles), dtype=bool), NO_POINTS)
+            coarse, mesh = mesh, refine(mesh, np.ones(len(mesh.triangles), dtype=bool), NO_POINTS)
+            if len(mesh.triangles) == len(coarse.triangles):
+                break  # every triangle is too thin to cut
         lines = _lines(answer) if curved else NO_LINES
         if not len(lines) and plan.footprints.is_empty:
             return cls(answer, mesh)
@@ -155,7 +157,7 @@ class Sheet:
 def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 128) -> Array:
     """Dissipation per area, blurred over about a hundredth of the slab so that hinges have a width."""
     slab_mesh = mechanism.space.slab_mesh
-    hinges = slab_mesh.mesh.sides.reshape(-1, 2, 2)[slab_mesh.hinge_side]
+    hinges = slab_mesh.hinge_segments
     steps, weights = (np.arange(40) + 0.5)[:, None] / 40, (powers(10) + 1 / 3) / 11
     places = [hinges[:, :1] + steps * (hinges[:, 1:] - hinges[:, :1]), weights @ slab_mesh.mesh.corners]
     amounts = [
