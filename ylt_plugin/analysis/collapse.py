@@ -40,7 +40,7 @@ def require_dead_load_carried(plan: Plan, clock: Clock) -> list[str]:
     alone = Bracket(plan.with_loads([replace(q, dead=False) for q in plan.loads if q.dead]), 0.005)
     if not moves_under_load(alone.plan):
         return []
-    clock = replace(clock.share(0.3), say=lambda _: None)
+    clock = clock.share(0.3).quiet()
     alone.scout(clock)
     alone.tighten(clock, enough=lambda: alone.lower >= 1 or alone.upper < 1)
     if alone.collapsed:
@@ -103,9 +103,7 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     elif method == "mesh":
         search.on_mesh(settings.optimiser or "none", clock)
     elif method == "layout" or lines_only:
-        guide = (
-            None if lines_only else Bracket(search.folded.part, settings.gap).scout(replace(clock, say=lambda _: None))
-        )
+        guide = None if lines_only else Bracket(search.folded.part, settings.gap).scout(clock.quiet())
         search.sketch(guide, clock.at_least(FIRST_ROUND))
         _patterns(search, guide, settings, clock)
     else:

@@ -141,7 +141,7 @@ def _limit_load(cases: Cases, mechanism: Mechanism, settings: Settings, clock: C
     )
     plans = [plan for vertex in dict.fromkeys(vertices) if moves_under_load(plan := cases.at(vertex))]
     plans = [plan for plan in plans if plan.live_size > 1e-9 * cases.plan.live_size]
-    quiet = replace(clock, say=lambda _: None)
+    quiet = clock.quiet()
     answers = [
         collapse(plan, replace(settings, method="bounds"), quiet.share(1 / (len(plans) - i)))
         for i, plan in enumerate(plans)

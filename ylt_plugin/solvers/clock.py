@@ -22,6 +22,10 @@ class Clock:
     def out(self) -> bool:
         return self.left <= 0
 
+    def quiet(self) -> "Clock":
+        """The same clock for side work, whose progress would confuse."""
+        return replace(self, say=lambda _: None)
+
     def share(self, fraction: float) -> "Clock":
         """A clock with a part of the time that is left."""
         return replace(self, deadline=time.monotonic() + fraction * self.left)
