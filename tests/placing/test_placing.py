@@ -163,9 +163,9 @@ def test_zones_and_loads_that_cannot_be_placed():
             resolve(beam(2, SPAN, [Load(shape)]))
 
 
-@pytest.mark.parametrize("seed", [7, 28, 109, *range(200, 212)])
+@pytest.mark.parametrize("seed", [7, 28, 109, 595, *range(200, 210)])
 def test_floors_as_people_draw_them(seed, ylt_command, tmp_path):
-    """The first three have stubs at junctions, and top steel across a joint."""
+    """The first four have stubs at junctions, top steel across a joint, and a sliver in survey coordinates."""
     status, found, errors = ylt_command("check", *drawn(floor := random_floor(seed), seed, tmp_path), "--json")
     assert not status and not misplaced(floor, found), errors
 

@@ -154,7 +154,7 @@ def read_config(path: Path) -> Options:
     try:
         content = tomllib.loads(read_text(path).replace("\N{NO-BREAK SPACE}", " "))
         content = {key.strip().lower().replace("-", "_"): value for key, value in content.items()}
-        if content.pop("format", CONFIG_FORMAT) != CONFIG_FORMAT:
+        if number(content.pop("format", CONFIG_FORMAT)) != CONFIG_FORMAT:
             raise InputError(f"this ylt reads format {CONFIG_FORMAT} only; upgrade ylt")
         found: Options = {}
         for key, value in content.items():

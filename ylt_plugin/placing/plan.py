@@ -28,7 +28,9 @@ class Frame:
         return xy * self.length + self.centre
 
     def restore(self, geometry: Geometry) -> Geometry:
-        return shapely.transform(geometry, self.outward)
+        """Survey coordinates have fewer digits to spare, and a sliver's sides may cross in them."""
+        found = shapely.transform(geometry, self.outward)
+        return only(shapely.make_valid(found, method="structure"), 2) if found.area and not found.is_valid else found
 
     def place(self, geometry: Geometry) -> str:
         """A point of the geometry in the user's coordinates, for messages."""

@@ -34,6 +34,8 @@ def _opened(path: Path, warnings: list[str]) -> Any:
     binary = data.startswith(_BINARY)
     plain = binary or not re.match(rb"\xef\xbb\xbf|\xff\xfe|\xfe\xff|.?\0|[^\n]*\r[^\n]", data[:100])
     data = data if plain else decode(data).encode()
+    if not binary and re.search(rb"SECTION[ \t]+\r?\n", data[:2000]):  # ezdxf would find no section
+        data, plain = re.sub(rb"[ \t]+(?=\r?\n)", b"", data), False
     if not binary and not re.search(rb"\n\s*EOF\b", data[-1000:]):
         raise InputError("the file is cut short, or is no DXF: it does not end with EOF. Save or copy it again")
     try:
