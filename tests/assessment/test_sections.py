@@ -102,6 +102,7 @@ def test_shear_ductility_and_minimum_steel_of_a_strip():
     assert (shear["demand"], shear["resistance"]) == pytest.approx((25 - 10 * 0.36, 197.5), rel=2e-3)
     assert least["demand"] == pytest.approx(0.26 * 3.21 / 500 * 360_000, rel=1e-3) and result.verdict == "carries"
     assert sum("end or a corner" in row["what"] for row in result.details["not_checked"]) == 4
+    assert " in bending alone; the collapse" in str(result)  # the shear was checked at a factor of 1 only
     for bars, kind in (("20@150", "ductility"), ("6@200", "minimum steel")):
         result = ylt.solve(strip(ylt.Section(200, 23, 20, bars), q=1), "bounds")
         assert result.lower > 1 and result.verdict == "fails" and f"fails in {kind}" in str(result)

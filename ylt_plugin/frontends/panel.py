@@ -26,11 +26,9 @@ class Field:
 
 
 FIELDS = {
-    "m": Field(
-        "1Sagging capacity", "Override m{moment}", "The largest zone's sagging capacity", twins=("capacity", "bars")
-    ),
-    "m_top": Field("2Hogging capacity", "Override m_top{moment}", "Its hogging capacity", twins=("capacity", "bars")),
-    "q": Field("3Live load q", "Override q{pressure}", "The live load that covers the largest area", twins=("load",)),
+    "m": Field("1Sagging capacity", "Set m{moment}", "The largest zone's sagging capacity", twins=("capacity", "bars")),
+    "m_top": Field("2Hogging capacity", "Set m_top{moment}", "Its hogging capacity", twins=("capacity", "bars")),
+    "q": Field("3Live load q", "Set q{pressure}", "The live load that covers the largest area", twins=("load",)),
     "method": Field("4Method", "Method", "auto gives the pattern and both bounds", METHODS),
     "gap": Field("5Gap", "Gap", "How close the bounds must come", ("5%", "2%", "1%", "0.5%", "0.2%")),
     "time_limit": Field("6Time limit (s)", "Time limit (s)", "The run then ends with the best bounds so far"),

@@ -89,7 +89,8 @@ def headline(answer: Answer) -> str:
     if answer.verdict not in (CARRIES, None) or least < answer.lower:
         which = f" of '{answer.details['governing']}'" if "governing" in answer.details else ""
         return f"The collapse load factor{which} lies between {lower} and {upper} {gap}"
-    return f"Safe load factor {lower}; the collapse load factor lies between {lower} and {upper} {gap}"
+    scope = " in bending alone" * bool(answer.details.get("code_checks"))  # the checks are made at a factor of 1
+    return f"Safe load factor {lower}{scope}; the collapse load factor lies between {lower} and {upper} {gap}"
 
 
 def _failure(answer: Answer) -> Iterable[str]:
