@@ -209,6 +209,12 @@ def test_blocks_that_multiply_are_refused_before_they_are_placed(tmp_path):
         plan.read(tmp_path, groups={"*": "ignore"})
 
 
+def test_lines_with_trailing_spaces(tmp_path):
+    Plan().document.saveas(path := tmp_path / "plan.dxf")
+    path.write_bytes(b"".join(line + b"  \r\n" for line in path.read_bytes().splitlines()))
+    assert area(ylt.read(path)) == pytest.approx(240)
+
+
 def test_a_missing_scale_gets_a_warning(tmp_path):
     plan = Plan(slab=(1000 * np.array(FLOOR)).tolist())
     for units in (4, 0, 6):

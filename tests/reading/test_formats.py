@@ -130,7 +130,7 @@ def test_a_node_set_as_a_support_cuts_no_corners(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_configuration_saved_on_windows(encoding, tmp_path, ylt_command):
-    text = '# Decke über EG\r\nq = 4\r\n[group]\r\nsupported = "clamped"\r\n'
+    text = '# Decke über EG\r\nformat = "1"\r\nq = 4\r\n[group]\r\nsupported = "clamped"\r\n'
     (tmp_path / "a.toml").write_bytes(codecs.encode(text, encoding))
     path = written(tmp_path, ONE_WAY_GEO)
     arguments = ("solve", path, "--config", "a.toml", "--method", "predict", "--json")

@@ -237,6 +237,7 @@ class Sketch:
         for number, zone in zones:
             if isinstance(bars := zone.strength, Johansen) or "angle" in zone.strength.keys():  # noqa: SIM118
                 angles[float(bars.keys().get("angle", 0))] = number
+        notes = {}
         for number, zone in zones:
             pieces = sorted(zone.pieces, key=lambda piece: -piece.area)
             room = pieces[0].difference(union(self._taken).buffer(0.2 * self.em, 1))
@@ -246,10 +247,12 @@ class Sketch:
                 xy = xy + [0, 1.9 * self.em]
             text = f"Z{number} {capacities(zone, self.units)}"
             fits = pieces[0].buffer(self.em).covers(self._boxes(xy, text)[1][0])
-            self.notes += [text] * (not fits)
+            if not fits:
+                notes[number] = text
             self.label(xy, text if fits else f"Z{number}", BARS)
             for piece in pieces[1:60]:
                 self.label(self._middle(piece), f"Z{number}", BARS, needed=False)
+        self.notes += [notes[number] for number in sorted(notes)]
         return self
 
     def dimensions(self) -> "Sketch":
