@@ -116,6 +116,20 @@ def test_varying_line_loads_and_dead_loads(tmp_path):
     assert ylt.shakedown(replace(slab, loads=slab.loads[:1]), gap=0.05).upper == pytest.approx(3, rel=0.05)
 
 
+@pytest.mark.parametrize(
+    ("loads", "exact"),
+    [
+        ([ylt.Load(box(0, 0, 1, 1), -1, q_end=1, along="x")], 36 * 3**0.5),  # a triangular load on each half
+        ([ylt.Load(across(x), q) for x, q in ((0.2, -1), (0.4, 1), (0.6, 1), (0.8, -1))], 5),  # with no reactions
+    ],
+)
+def test_loads_that_cancel(loads, exact, tmp_path):
+    result = checked(ylt.solve(beam(1, SIMPLE, loads), "bounds"), tmp_path)
+    assert_brackets(result, exact)
+    assert "lower bound: 0 in all" in str(result)
+    assert_brackets(checked(ylt.design(beam(1, SIMPLE, loads), method="bounds"), tmp_path), 1 / exact)
+
+
 def test_the_work_of_a_varying_load_as_nodes_move():
     loads = [ylt.Load(box(0, 0, 1, 1), 1, q_end=4, along="y"), ylt.Load(across(0.4), 3, q_end=0, along="y")]
     plan = resolve(beam(1, SIMPLE, loads))

@@ -77,7 +77,7 @@ class DesignLoad:
             answer,
             _evidence=replace(answer._evidence, at_load=moments),
             details={**answer.details, "at_load": None, **details},
-            warnings=(*answer.warnings, *failures),
+            warnings=tuple(dict.fromkeys([*answer.warnings, *failures])),
             defaults=(*defaults, *[BEAM_STIFFNESS] * bool(plan.beams and moments)),
             verdict=verdict,
         )

@@ -8,6 +8,7 @@ import shapely
 from ..codes.sections import Section
 from ..geometry import Array, components
 from ..model.names import parse
+from ..model.slab import total_and_magnitude
 from ..model.vehicles import Vehicle
 from ..placing.plan import Plan
 from ..placing.vehicles import SNAP, Route
@@ -97,7 +98,8 @@ def reactions(rows: Rows, mesh: Triangles, forces: Static, factor: float, slack:
             found[label[number]] += plan.straight_onto(pieces[number], load) * forces.factors[load.dead]
     first = piece[1][np.unique(piece[0], return_index=True)[1]]
     listed = np.bincount(label[first], [row["force"] for row in rows], label.max() + 1) / frame.moment
-    scale = np.abs(found).sum() * factor
+    applied = total_and_magnitude(plan.loads, *forces.factors)[1]
+    scale = max(np.abs(found).sum(), applied / 10) * factor  # loads that balance each other need no reactions
     agree(listed, found * factor, scale * (1 + slack / AGREE), "a reaction is not that of the moment field")
 
 
@@ -144,9 +146,9 @@ def _least(keys: dict[str, Any], key: str) -> float:
 
 def at_load(stored: dict[str, Any], lower: float, plan: Plan) -> None:
     agree(stored["factor"], min(lower, 1), 1e-2, "the factor of the design load is wrong")
-    loads = np.array([load.total * (1 if load.dead else stored["factor"]) for load in plan.slab.loads])
-    total = sum(row["force"] for row in stored["reactions"])
-    agree(total, loads.sum(), 30 * np.abs(loads).sum(), "the reactions at the design load do not add up to it")
+    total, magnitude = total_and_magnitude(plan.slab.loads, stored["factor"])
+    carried = sum(row["force"] for row in stored["reactions"])
+    agree(carried, total, 30 * magnitude, "the reactions at the design load do not add up to it")
 
 
 def code_checks(result: dict[str, Any], plan: Plan) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ..codes.sections import Section
 from ..errors import InputError
 from ..model.plane import with_places
+from ..model.slab import total_and_magnitude
 from ..model.verdict import verdict_of, worst
 from ..placing.plan import Plan
 from ..placing.resolve import UNIT_PRESSURE, resolve
@@ -125,10 +126,8 @@ def _pattern(pattern: Record, stored: Record, plan: Plan) -> str:
 
 def _totals_and_flags(result: Record, plan: Plan) -> str:
     for key, dead in (("live_load", False), ("dead_load", True)):
-        forces = np.array([load.total for load in plan.slab.loads if load.dead == dead])
-        tables.agree(
-            result[key], forces.sum(), np.abs(forces).sum() / 10, f"the total {key.replace('_', ' ')} is wrong"
-        )
+        total, magnitude = total_and_magnitude(plan.slab.loads, not dead, dead)
+        tables.agree(result[key], total, magnitude / 10, f"the total {key.replace('_', ' ')} is wrong")
     require(result["kind"] in ("collapse", "design"), "the kind of result is unknown")
     if result["lower"] is None:
         require(result["gap"] is None and not result["reactions"], "a gap or reactions are given with no lower bound")

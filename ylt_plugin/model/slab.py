@@ -1,7 +1,7 @@
 """The slab as its user describes it, in the user's own units."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Self
 
@@ -247,6 +247,17 @@ class Load(Drawn):
         if not self.varies:
             return self.q * self.extent
         return float(self.at(shapely.get_coordinates(self.geometry.centroid))[0]) * self.extent
+
+    @property
+    def _magnitude(self) -> float:
+        """About the force that it has, up and down together. Unlike the total, it is zero only for no load."""
+        return max(abs(self.q), abs(self.q_end or 0)) * self.extent / (1 + self.varies)
+
+
+def total_and_magnitude(loads: Iterable[Load], live: float = 1.0, dead: float = 1.0) -> tuple[float, float]:
+    """Their net force with these factors, and the scale by which to judge it: loads up and down may cancel."""
+    factored = [(dead if load.dead else live, load) for load in loads]
+    return float(sum(k * q.total for k, q in factored)), float(sum(abs(k) * q._magnitude for k, q in factored))
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ..analysis.answer import Answer
 from ..elements.bernstein import Field
 from ..geometry import parts
 from ..model.plane import with_places
-from ..model.slab import Slab, Zone
+from ..model.slab import Slab, Zone, total_and_magnitude
 from ..placing.plan import Frame, Plan
 from ..reading.msh import RESULT_FORMAT
 from ..yield_lines.pattern import Pattern
@@ -34,7 +34,8 @@ def _pattern(pattern: Pattern, upper: float) -> dict[str, Any]:
 
 
 def total_load(slab: Slab, dead: bool) -> float:
-    return float(sum(load.total for load in slab.loads if load.dead == dead))
+    total, magnitude = total_and_magnitude(slab.loads, not dead, dead)
+    return total if abs(total) > 1e-8 * magnitude else 0.0
 
 
 def answer_data(answer: Answer) -> dict[str, Any]:

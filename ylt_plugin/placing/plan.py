@@ -10,7 +10,7 @@ import shapely
 
 from ..geometry import TOUCH, Array, Geometry, along, near, norm, only, parts, planar_graph, segments_of, union, unit
 from ..model.shapes import SURFACE
-from ..model.slab import Load, Slab, Support, Zone
+from ..model.slab import Load, Slab, Support, Zone, total_and_magnitude
 
 
 @dataclass(frozen=True)
@@ -190,7 +190,7 @@ class Plan:
     @cached_property
     def live_size(self) -> float:
         """The sum of the live loads' magnitudes: a scale for the load factor."""
-        return float(sum(abs(load.q) * load.extent / (1 + load.varies) for load in self.loads if not load.dead)) or 1.0
+        return total_and_magnitude(self.loads, dead=0)[1] or 1.0
 
     def carries_nothing(self, factor: float) -> bool:
         """Whether a load factor is zero, as nearly as the solvers can tell."""
