@@ -10,12 +10,14 @@ from shapely import LineString, MultiPoint, Point, box
 import ylt_plugin as ylt
 from tests.support.random_slabs import with_members
 from tests.support.slabs import ONE_WAY_GEO, SAMPLES, across, assert_brackets, beam, case, written
+from ylt_plugin.elements import bernstein
 from ylt_plugin.elements.deflection import Deflections
 from ylt_plugin.elements.sensitivity import movements, sensitivity
 from ylt_plugin.meshing.freedom import freedom
 from ylt_plugin.meshing.generate import first_mesh
 from ylt_plugin.meshing.slab_mesh import SlabMesh
 from ylt_plugin.placing.resolve import resolve
+from ylt_plugin.placing.symmetry import fold
 from ylt_plugin.solvers.clock import Clock
 from ylt_plugin.yield_lines.network import Network
 from ylt_plugin.yield_lines.nodal import solve_nodal
@@ -71,6 +73,32 @@ def test_a_beam_in_a_one_way_slab(supports, length, y, exact, tmp_path):
     assert result.pattern.load_factor < exact * 1.01
     moments = np.array([piece["moments"] for piece in result.details["beams"][0]["diagram"]])
     assert 0 < moments.max() <= 0.2 and (moments.min() < -1e-4) == (exact > 10)
+
+
+@pytest.mark.parametrize(("sign", "moment"), [(1, 0.2), (-1, 0.1)])
+def test_a_beam_that_curves_works_at_the_moment_of_that_sign(sign, moment):
+    """w = x (1 - x) has a curvature of 2 all along the span."""
+    plan = resolve(with_beam(beam(1, SIMPLE), [(0, 0.4), (1, 0.4)], 0.2, 0.1))
+    space = Deflections(SlabMesh(plan, first_mesh(plan, 12)), 2)
+    x = plan.frame.outward(space.slab_mesh.mesh.corners)[..., 0]
+    ends = [np.repeat(np.arange(3), row) for row in bernstein.powers(2)]
+    first, second = x[:, ends].transpose(2, 0, 1)
+    values = np.zeros(space.size)
+    values[space.unknown] = sign * ((first + second) / 2 - first * second)
+    assert space.supported(values).beam_dissipation.sum() * plan.frame.moment == pytest.approx(2 * moment)
+
+
+@pytest.mark.parametrize(("m_top", "copies"), [(0.1, 2), (0.3, 1)])
+def test_unequal_beams_are_not_mirrored(m_top, copies):
+    slab = with_beam(with_beam(beam(1, {0: "clamped"}), [(0, 0), (1, 0)], 1, 0.1), [(0, 1), (1, 1)], 1, m_top)
+    assert fold(resolve(slab)).copies == copies
+
+
+def test_verify_holds_a_beam_to_its_hogging_moment(tmp_path):
+    checked(ylt.solve(with_beam(beam(1, {0: "clamped"}), [(0, 0.4), (1, 0.4)], 1, 0.2), "bounds"), tmp_path)
+    text = (tmp_path / "result.msh").read_text()
+    (tmp_path / "result.msh").write_text(text.replace("beam m=1 m_top=0.2", "beam m=1 m_top=0.1"))
+    assert "passes its capacity" in ylt.verify(tmp_path / "result.msh").findings[-1]
 
 
 def test_a_beam_is_pinned_at_a_kink():

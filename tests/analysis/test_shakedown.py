@@ -51,6 +51,12 @@ def test_beams(slab, factors, mode):
     assert result.details["mode"] == mode and result.estimate and not result.details["singular_points"]
 
 
+def test_a_combination_factors_both_ends_of_the_range():
+    slab = beam(1, {0: "clamped", 1: "clamped"}, [Load(SQUARE, 0.5, low=-1, case="Q")], nu=0)
+    result = ylt.shakedown(slab, combinations=[ylt.Combination("ULS", {"Q": 2})])
+    assert result.details["elastic_limit"] == pytest.approx(12 / 2, rel=0.01)
+
+
 def test_one_constant_load_gives_the_limit_load():
     result = ylt.shakedown(square(Mises(), loads=[Load(SQUARE, low=1)]))
     assert (result.details["melan"], result.details["koiter"]) == pytest.approx((25.02, 25.02), rel=0.01)

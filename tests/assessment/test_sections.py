@@ -116,6 +116,17 @@ def test_shear_on_each_side_of_an_inner_wall_takes_the_top_bars():
     assert inner[0]["resistance"] == pytest.approx(134.07, rel=1e-3)
 
 
+@pytest.mark.parametrize("q", [0.02, -0.02])
+def test_the_corner_force_at_the_end_of_a_wall_counts_in_its_shear(q):
+    """On two walls that meet, a force at the far corner is carried in pure twist, and each wall takes all of it at
+    its free end. It is averaged over 4 d, and the bottom bars resist: 0.035 k^1.5 fck^0.5 d, at d = 264."""
+    whole = box(0, 0, 4, 4)
+    supports = [ylt.Support(across(0, 4), name="west"), ylt.Support(LineString([(0, 0), (4, 0)]), name="south")]
+    slab = ylt.Slab([ylt.Zone(whole, FLAT)], supports, [ylt.Load(Point(4, 4), 40), ylt.Load(whole, q)])
+    (found,) = (check for check in checks(ylt.solve(slab, "bounds", gap=0.1), "shear") if check["name"] == "'west'")
+    assert (found["demand"], found["resistance"]) == pytest.approx((40 / (4 * 0.264), 129.45), rel=0.01)
+
+
 def punched(outline, column=COLUMN, supports=(), zones=(), force=100.0):
     slab = ylt.Slab([ylt.Zone(outline, FLAT), *zones], [ylt.Support(column, "column"), *supports])
     Punching(found := Checks(resolve(slab))).at_columns((Reaction("", (0, 0), force),))
@@ -155,6 +166,41 @@ def test_half_a_column_on_a_mirror_line_is_an_inner_column():
 def test_a_slender_column_crushes_the_slab_at_its_face():
     (found,) = punched(WIDE, box(-0.05, -0.05, 0.05, 0.05)).made
     assert (found["demand"], found["resistance"]) == pytest.approx((115 / 0.4 / 250, 0.4 * 0.528 * 20))
+
+
+LARGE = box(-0.5, -0.3, 0.5, 0.3)
+
+
+@pytest.mark.parametrize("turn", [0, 33])
+@pytest.mark.parametrize(
+    ("outline", "face"),
+    [
+        (box(-0.5, -9, 9, 9), 0.6 + 0.75),  # flush with the edge
+        (box(-9, -0.3, 9, 9), 1 + 0.75),
+        (box(-0.6, -9, 9, 9), 0.6 + 0.75),  # set back
+        (box(-0.3, -9, 9, 9), 0.6 + 0.75),  # standing out
+        (WIDE.difference(box(-6, -5, -0.5, 5)), 0.6 + 0.75),  # on the rim of an opening
+        (box(-0.5, -0.3, 9, 9), 0.75),
+        (WIDE, 3.2),
+    ],
+)
+def test_the_face_of_a_large_outer_column_counts_for_three_depths(outline, face, turn):
+    """u0 is c2 + 3 d at an edge and 3 d at a corner, by 6.4.5(3)."""
+    (found,) = punched(*(shapely.affinity.rotate(shape, turn, (0, 0)) for shape in (outline, LARGE))).made
+    assert found["values"]["u0"] == pytest.approx(face, rel=1e-3)
+
+
+def test_half_an_edge_column_on_a_mirror_line_has_half_the_face():
+    mirror = ylt.Support(LineString([(-0.5, 0), (9, 0)]), "symmetry")
+    (half,) = punched(box(-0.5, 0, 9, 9), box(-0.5, 0, 0.5, 0.3), [mirror]).made
+    assert (half["values"]["u0"], half["beta"]) == pytest.approx(((0.6 + 0.75) / 2, 1.4), rel=1e-3)
+
+
+def test_a_patch_punches_with_its_dead_load_and_its_factored_live_load():
+    patch = box(2.3, 1.8, 2.7, 2.2)
+    slab = replace(strip(FLAT), loads=[ylt.Load(patch, 500), ylt.Load(patch, 250, dead=True)])
+    Punching(found := Checks(resolve(slab))).under_loads(0.5)
+    assert found.made[0]["values"]["V"] == pytest.approx(0.5 * 80 + 40)
 
 
 def test_what_is_not_checked_is_named_with_its_place():

@@ -3,7 +3,7 @@
 import shapely
 
 from ..codes.sections import LAYERS, Section
-from ..geometry import as_lines, union
+from ..geometry import as_lines
 from ..strength.criteria import Johansen
 from .check import Checks
 
@@ -34,7 +34,7 @@ def check_moment_ratios(checks: Checks) -> None:
     plan = checks.plan
     span = max(plan.zones, key=lambda zone: zone.geometry.area).strength
     columns = [s.geometry for s in plan.supports if s.kind == "column"]
-    edge = union([plan.region, plan.footprints]).boundary
+    edge = plan.with_footprints.boundary
     inner = [part for part in shapely.get_parts(columns or None) if not edge.dwithin(part, 1e-6)]
     inner += [*as_lines(plan.walls), *(s.geometry for s in plan.supports if s.kind == "clamped" and s.m_top is None)]
     for zone in plan.zones:

@@ -1,5 +1,6 @@
 """The control perimeter for punching, from the slab's real shape."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
 
@@ -18,12 +19,13 @@ ALIKE = np.cos(np.radians(20))  # edges that face the same way to within this ar
 @dataclass(frozen=True)
 class Perimeter:
     """`lines` is what counts, which is the `share` that openings leave. `along` is the loaded area's width beside the
-    free edge that the perimeter runs to."""
+    free edge that the perimeter runs to. Mirror lines leave a `part` of the whole."""
 
     lines: Geometry
     share: float
     place: str
     along: float
+    part: float
 
 
 def _ways_out(area: Geometry, free: Array, reach: float) -> list[Array]:
@@ -82,6 +84,13 @@ def _in_sight(lines: Geometry, area: Geometry, openings: list[Geometry]) -> Geom
     return shapely.line_merge(shapely.MultiLineString(list(pieces[~hidden]))).simplify(1e-9)
 
 
+def _width(area: Geometry, ways: Sequence[Array]) -> float:
+    """Across the first way out; with none, the least."""
+    xy, sides = shapely.get_coordinates(area), segments_of(area.exterior)
+    directions = np.array(ways[:1]) if len(ways) else sides[:, 1] - sides[:, 0]
+    return float(np.ptp(xy @ left_of(unit(directions)).T, axis=0).min())
+
+
 def perimeter_of(
     area: Geometry, distance: float, sight: float, slab: Geometry, free: Array, mirrors: list[Geometry]
 ) -> Perimeter:
@@ -96,8 +105,10 @@ def perimeter_of(
     openings = [hole for hole in map(shapely.Polygon, slab.interiors) if hole.dwithin(area, sight)]
     lines = _in_sight(whole, area, openings) if openings and not whole.is_empty else whole
     share = lines.length / (whole.length or 1)
-    sweep = _sweep(whole) * 2 ** sum(mirror.dwithin(area, 1e-7) for mirror in mirrors)
+    part = 0.5 ** sum(mirror.dwithin(area, 1e-7) for mirror in mirrors)
+    sweep = _sweep(whole) / part
     # A column on the rim of a large opening is an edge column.
     sweep *= share if share < 2 / 3 and any(hole.dwithin(area, distance / 4) for hole in openings) else 1
-    along = np.ptp(shapely.get_coordinates(area) @ left_of(unit(shifts[0]))) if shifts else np.inf
-    return Perimeter(lines, share, INSIDE if sweep > 340 else EDGE if sweep > 135 else CORNER, float(along))
+    place = INSIDE if sweep > 340 else EDGE if sweep > 135 else CORNER
+    # At a column that is flush with the edge, the perimeter meets that edge with no shift.
+    return Perimeter(lines, share, place, _width(area, shifts or ([] if whole.is_closed else ways)), part)

@@ -9,7 +9,7 @@ import shapely
 from ..bounds.reactions import Reaction
 from ..codes.code import Punch
 from ..codes.sections import Section
-from ..geometry import Array, Geometry, feet, norm, only, parts, segments_of, tidy, union
+from ..geometry import Array, Geometry, feet, norm, only, parts, segments_of, union
 from ..model.slab import Zone
 from .check import Checks
 from .perimeters import Perimeter, perimeter_of
@@ -33,8 +33,7 @@ class Punching:
     @cached_property
     def _pieces(self) -> list[Geometry]:
         """Footprints may reach past the slab's edge, and count as slab here."""
-        plan = self.checks.plan
-        return parts(shapely.orient_polygons(tidy(union([plan.region, plan.footprints]))), 2)
+        return parts(shapely.orient_polygons(self.checks.plan.with_footprints), 2)
 
     @cached_property
     def _free(self) -> Array:
@@ -85,7 +84,7 @@ class Punching:
             checks.leave(f"punching at {name}, which the slab's edges and openings leave no perimeter", area)
             return None
         lengths = metre * perimeter.lines.length, metre * contact * perimeter.share, metre * perimeter.along
-        punch = Punch(abs(force), *lengths, perimeter.place, column)
+        punch = Punch(abs(force), *lengths, perimeter.place, column, perimeter.part)
         finding = section.code.punching(punch, d, self._ratio(area, bars, face), section.fck)
         more = {"perimeter": punch.outer, "beta": finding.values["beta"], "place": perimeter.place}
         checks.add("punching", name, area.centroid, finding, perimeter.lines, **more)

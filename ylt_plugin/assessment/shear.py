@@ -146,7 +146,8 @@ class Shear:
         starts, lengths = np.append(starts, 0), np.append(np.full(len(starts), usual), distance[-1])
         forces = np.interp(starts + lengths, distance, force) - np.interp(starts, distance, force)
         for reaches, corner in zip((starts == 0, starts + lengths > 0.99999 * distance[-1]), self._end_forces(run)):
-            forces += corner * (reaches & ((corner * forces > 0) | (lengths == distance[-1])))
+            adds = np.abs(forces + corner) > np.abs(forces)
+            forces += corner * (reaches & (adds | (lengths == distance[-1])))
         found = []
         for start, length, mean in zip(starts, lengths, forces / lengths):
             middle = min(np.searchsorted(distance, start + length / 2), len(distance) - 1)

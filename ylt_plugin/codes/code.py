@@ -37,7 +37,8 @@ class Bending:
 @dataclass(frozen=True)
 class Punch:
     """A force through the slab. `outer` is the length of the control perimeter and `contact` that of the loaded area
-    where it meets the slab, in m. `along` is the area's width beside a free edge."""
+    where it meets the slab, in m. `along` is the area's width beside a free edge. All are of the `part` that
+    mirror lines leave."""
 
     force: float
     outer: float
@@ -45,6 +46,7 @@ class Punch:
     along: float
     place: str
     column: bool
+    part: float = 1.0
 
 
 def choice(default: float, least: float, most: float) -> float:

@@ -76,7 +76,8 @@ class EN1992(Code):
     def punching(self, punch: Punch, d: float, ratio: float, fck: float) -> Finding:
         """The worse of the control perimeter and the face. A patch of load in the open slab brings no moment."""
         beta = {INSIDE: self.beta_inside if punch.column else 1.0, EDGE: self.beta_edge, CORNER: self.beta_corner}
-        face = min(punch.contact, {INSIDE: math.inf, EDGE: punch.along, CORNER: 0}[punch.place] + 3 * d / 1000)
+        front = {INSIDE: math.inf, EDGE: punch.along, CORNER: 0}[punch.place]
+        face = min(punch.contact, front + punch.part * 3 * d / 1000)
         stress, formula, values = self._stress(d, ratio, fck)
         crushing, spread = self.v_max * 0.6 * (1 - fck / 250) * self._fcd(fck), beta[punch.place] * punch.force / d
         values = {"V": punch.force, "beta": beta[punch.place], "u1": punch.outer, "u0": face} | values

@@ -17,7 +17,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from ..errors import printable
-from ..geometry import Array, Geometry, parts, union
+from ..geometry import Array, Geometry, parts
 from ..placing.plan import Plan
 from .files import replacing
 from .sketch import GREY, Sketch
@@ -52,7 +52,7 @@ class Canvas:
         self, plan: Plan, units: Mapping[str, str], size: Size, margins: Sequence[float], part: Geometry | None = None
     ) -> None:
         self.plan, self.units, self.width = plan, units, size[0]
-        corners = np.reshape((part or plan.frame.restore(union([plan.region, plan.footprints]))).bounds, (2, 2))
+        corners = np.reshape((part or plan.frame.restore(plan.with_footprints)).bounds, (2, 2))
         around = np.reshape(margins, (2, 2))
         self.scale = float(((np.array(size) - around.sum(axis=0) * FONT / 72) / np.ptp(corners, axis=0)).min())
         self.em = FONT / 72 / self.scale

@@ -108,7 +108,7 @@ def model_data(plan: Plan) -> dict[str, Any]:
         "format": RESULT_FORMAT,
         "area": plan.region.area * plan.frame.length**2,
         "bounds": list(plan.frame.restore(plan.region).bounds),
-        "openings": sum(len(piece.interiors) for piece in parts(shapely.union(plan.region, plan.footprints), 2)),
+        "openings": sum(len(piece.interiors) for piece in parts(plan.with_footprints, 2)),
         "zones": [{"name": z.name, "area": z.geometry.area, **z.strength.keys()} | _section(z) for z in slab.zones],
         "supports": [
             {"name": s.name, "kind": s.kind, "on": s.shape.name, "liftoff": s.liftoff, "m_top": s.m_top}

@@ -13,7 +13,7 @@ from ..analysis.answer import Answer
 from ..elements.bernstein import Field, powers
 from ..elements.deflection import Mechanism
 from ..errors import AnalysisError
-from ..geometry import Array, along, dot, near, tidy
+from ..geometry import Array, along, dot, near
 from ..meshing.generate import NO_LINES, NO_POINTS, first_mesh, given_mesh, mesh_with
 from ..meshing.mesh import Mesh
 from ..meshing.refine import refine
@@ -177,7 +177,7 @@ def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 128) -> A
 
 
 def _with_footprints(plan: Plan) -> Plan:
-    return plan if plan.footprints.is_empty else replace(plan, region=tidy(shapely.union(plan.region, plan.footprints)))
+    return plan if plan.footprints.is_empty else replace(plan, region=plan.with_footprints)
 
 
 def _lines(answer: Answer) -> Array:

@@ -99,7 +99,7 @@ class Sketch:
 
     def __post_init__(self) -> None:
         self.slab = self.plan.slab
-        self.region = self.plan.frame.restore(union([self.plan.region, self.plan.footprints]))
+        self.region = self.plan.frame.restore(self.plan.with_footprints)
 
     def explain(self, text: str) -> None:
         self.key += [text] * (text not in self.key)

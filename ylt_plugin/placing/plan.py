@@ -8,7 +8,22 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from ..geometry import TOUCH, Array, Geometry, along, near, norm, only, parts, planar_graph, segments_of, union, unit
+from ..geometry import (
+    TOUCH,
+    Array,
+    Geometry,
+    along,
+    near,
+    norm,
+    only,
+    parts,
+    planar_graph,
+    segments_of,
+    tidy,
+    union,
+    unit,
+    weld,
+)
 from ..model.shapes import SURFACE
 from ..model.slab import Load, Slab, Support, Zone, total_and_magnitude
 
@@ -186,6 +201,12 @@ class Plan:
     @property
     def footprints(self) -> Geometry:
         return union(s.geometry for s in self.supports if s.is_footprint)
+
+    @property
+    def with_footprints(self) -> Geometry:
+        """The slab with the columns that stand in it. A plain union leaves cracks beside one that passes its edge."""
+        footprints = self.footprints
+        return self.region if footprints.is_empty else tidy(union(weld([self.region, footprints], TOUCH)))
 
     @cached_property
     def live_size(self) -> float:

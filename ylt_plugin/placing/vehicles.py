@@ -36,7 +36,7 @@ class Route:
 
     @cached_property
     def deck(self) -> Geometry:
-        return tidy(union([self.plan.region, self.plan.footprints]))
+        return self.plan.with_footprints
 
     @cached_property
     def corners(self) -> Array:
