@@ -4,6 +4,7 @@ import json
 import math
 import threading
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 import shapely
@@ -190,10 +191,26 @@ def test_the_face_of_a_large_outer_column_counts_for_three_depths(outline, face,
     assert found["values"]["u0"] == pytest.approx(face, rel=1e-3)
 
 
-def test_half_an_edge_column_on_a_mirror_line_has_half_the_face():
-    mirror = ylt.Support(LineString([(-0.5, 0), (9, 0)]), "symmetry")
-    (half,) = punched(box(-0.5, 0, 9, 9), box(-0.5, 0, 0.5, 0.3), [mirror]).made
+@pytest.mark.parametrize("ends", [(-0.5, 9), (-0.5, 0.5, 9)])
+def test_half_an_edge_column_on_a_mirror_line_has_half_the_face(ends):
+    mirrors = [ylt.Support(LineString([(a, 0), (b, 0)]), "symmetry") for a, b in pairwise(ends)]
+    (half,) = punched(box(-0.5, 0, 9, 9), box(-0.5, 0, 0.5, 0.3), mirrors).made
     assert (half["values"]["u0"], half["beta"]) == pytest.approx(((0.6 + 0.75) / 2, 1.4), rel=1e-3)
+
+
+def test_an_eighth_of_an_inner_column():
+    mirrors = ylt.Support(LineString([(9, 9), (0, 0), (9, 0)]), "symmetry")
+    outline, column = (shapely.Polygon([(0, 0), (a, 0), (a, a)]) for a in (9, 0.2))
+    (found,) = punched(outline, column, [mirrors]).made
+    assert (found["perimeter"], found["beta"]) == pytest.approx(((1.6 + math.pi) / 8, 1.15), rel=2e-3)
+
+
+@pytest.mark.parametrize(("place", "q"), [(Point(0, 0), 900), (COLUMN, 5000), (Point(0, 0), -60)])
+def test_a_load_that_stands_on_a_column_does_not_punch(place, q):
+    whole = box(-2, -2, 2, 2)
+    slab = ylt.Slab([ylt.Zone(whole, FLAT)], [ylt.Support(COLUMN, "column")], [ylt.Load(whole, 5), ylt.Load(place, q)])
+    (found,) = checks(ylt.solve(slab, "bounds", gap=0.1), "punching")
+    assert found["values"]["V"] == pytest.approx(5 * 16, rel=1e-3)
 
 
 def test_a_patch_punches_with_its_dead_load_and_its_factored_live_load():

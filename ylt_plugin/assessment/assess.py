@@ -25,7 +25,7 @@ def assessed(
     check_moment_ratios(checks)
     with reported(failures, "checking shear and punching"):
         if moments:
-            (punching := Punching(checks)).at_columns(forces)
+            (punching := Punching(checks)).at_columns(forces, moments.load_factor)
             punching.under_loads(moments.load_factor)
             Shear(checks, moments).along_walls()
             done = True

@@ -8,6 +8,7 @@ import shapely
 
 from ..codes.code import Finding
 from ..geometry import Array, Geometry, parts
+from ..model.slab import Load
 from ..placing.plan import Plan
 
 KINDS = ("punching", "shear", "ductility", "minimum steel")
@@ -29,6 +30,9 @@ class Checks:
 
     def _position(self, where: Geometry) -> list[float]:
         return self._outward(shapely.get_coordinates(where.representative_point())[0])
+
+    def is_spread(self, load: Load) -> bool:
+        return bool(load.geometry.area > self.plan.region.area / 4)
 
     def add(
         self, kind: str, name: str, where: Geometry, finding: Finding, lines: Geometry | None = None, **more: Any

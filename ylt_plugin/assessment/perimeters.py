@@ -91,8 +91,17 @@ def _width(area: Geometry, ways: Sequence[Array]) -> float:
     return float(np.ptp(xy @ left_of(unit(directions)).T, axis=0).min())
 
 
+def _part_left(area: Geometry, mirrors: Array) -> float:
+    """Of an area that mirror lines cut: a half by one line, in however many segments, and a wedge by two."""
+    ways = unit(np.diff(mirrors[shapely.dwithin(area, as_lines(mirrors), 1e-7)], axis=1)[:, 0])
+    if not len(ways):
+        return 1.0
+    wedge = float(np.degrees(np.arcsin(min(np.abs(cross(ways, ways[0])).max(), 1))))
+    return wedge / 360 if wedge > 1 else 0.5
+
+
 def perimeter_of(
-    area: Geometry, distance: float, sight: float, slab: Geometry, free: Array, mirrors: list[Geometry]
+    area: Geometry, distance: float, sight: float, slab: Geometry, free: Array, mirrors: Array
 ) -> Perimeter:
     """The shortest line at a distance from a convex area, which may run square to one free edge or two.
     Openings count if they are within `sight`. `slab` is the piece that the area is on, with its `free` outer edges."""
@@ -105,7 +114,7 @@ def perimeter_of(
     openings = [hole for hole in map(shapely.Polygon, slab.interiors) if hole.dwithin(area, sight)]
     lines = _in_sight(whole, area, openings) if openings and not whole.is_empty else whole
     share = lines.length / (whole.length or 1)
-    part = 0.5 ** sum(mirror.dwithin(area, 1e-7) for mirror in mirrors)
+    part = _part_left(area, mirrors)
     sweep = _sweep(whole) / part
     # A column on the rim of a large opening is an edge column.
     sweep *= share if share < 2 / 3 and any(hole.dwithin(area, distance / 4) for hole in openings) else 1

@@ -42,6 +42,10 @@ class Punching:
         held = union(s.geometry for s in plan.supports if s.dimension == 1 and s.kind != "free").buffer(1e-7)
         return edges[~shapely.covers(held.union(plan.footprints.buffer(1e-7)), shapely.linestrings(edges))]
 
+    @cached_property
+    def _mirrors(self) -> Array:
+        return segments_of(*(s.geometry for s in self.checks.plan.supports if s.kind == "symmetry"))
+
     def _zones(self, area: Geometry, distance: float) -> list[Zone]:
         return [zone for zone in self.checks.plan.zones if zone.geometry.dwithin(area, distance + 1e-7)]
 
@@ -75,10 +79,7 @@ class Punching:
         d, metre = _mean_depth(section, face), plan.frame.length
         distance, bars, sight = (reach * d * checks.mm for reach in section.code.reaches)
         slab = min(self._pieces, key=lambda piece: piece.distance(shape.representative_point()))
-        mirrors = [
-            part for s in plan.supports if s.kind == "symmetry" for part in shapely.linestrings(segments_of(s.geometry))
-        ]
-        perimeter = perimeter_of(area, distance, sight, slab, self._free, mirrors)
+        perimeter = perimeter_of(area, distance, sight, slab, self._free, self._mirrors)
         contact = area.exterior.difference(slab.boundary.buffer(1e-7)).intersection(slab).length
         if not perimeter.lines.length or not contact:
             checks.leave(f"punching at {name}, which the slab's edges and openings leave no perimeter", area)
@@ -104,7 +105,7 @@ class Punching:
         if any(column.dwithin(perimeter.lines, perimeter.lines.distance(area) * 0.999) for column in columns):
             self.checks.leave(f"punching of {name} together with the column beside it", area)
         walls = segments_of(*(s.geometry for s in plan.supports if s.is_wall))
-        mirrors = segments_of(*(s.geometry for s in plan.supports if s.kind == "symmetry"))
+        mirrors = self._mirrors
         offsets = [shapely.get_coordinates(shapely.centroid(columns or None)) - centre]
         offsets += [k * (feet(np.tile(centre, (len(s), 1)), s)[1] - centre) for k, s in ((1, walls), (2, mirrors))]
         local = np.vstack(offsets) @ plan.axes.T
@@ -122,8 +123,14 @@ class Punching:
             limit = f"{section.code.most_span_ratio - 1:.0%}"
             self.checks.leave(f"the beta used at {name}, whose spans to either side differ by over {limit}", area)
 
-    def at_columns(self, forces: tuple[Reaction, ...]) -> None:
-        """`forces` has one reaction for each piece of each support, in order."""
+    def _from_above(self, footprint: Geometry, factor: float) -> float:
+        """The force of the local loads that stand on a column, and so do not pass through the slab."""
+        plan = self.checks.plan
+        local = [q for q in plan.loads if not self.checks.is_spread(q) and q.geometry.dwithin(footprint, 1e-7)]
+        return sum(plan.straight_onto(footprint, q) * (1 if q.dead else factor) for q in local) * plan.frame.moment
+
+    def at_columns(self, forces: tuple[Reaction, ...], factor: float = 1.0) -> None:
+        """`forces` has one reaction for each piece of each support, in order, under this factor on the live load."""
         pieces = [(s, p) for s in self.checks.plan.supports if s.holds for p in s.pieces]
         for (support, piece), reaction in zip(pieces, forces):
             if support.kind == "column" and any(
@@ -131,7 +138,7 @@ class Punching:
             ):
                 self.checks.leave(f"punching at '{support.name}', where beams bring in the load", piece)
             elif support.is_footprint:
-                self._check(f"'{support.name}'", piece, reaction.force, True)
+                self._check(f"'{support.name}'", piece, reaction.force - self._from_above(piece, factor), True)
             elif support.is_point:
                 self.checks.leave(f"punching at '{support.name}', a point column, which has no size", piece)
 

@@ -125,7 +125,7 @@ class Shear:
     def _pressure(self) -> Array:
         """Of the loads that are spread widely. A patch beside the wall is given no relief."""
         plan = self.checks.plan
-        spread = [load for load in plan.loads if load.geometry.area > plan.region.area / 4]
+        spread = [load for load in plan.loads if self.checks.is_spread(load)]
         live, dead = (self.moments.space.slab_mesh.loading([q for q in spread if q.dead == k]) for k in (False, True))
         mesh = self.moments.field.mesh
         return (self.moments.load_factor * live.at_corners(mesh) + dead.at_corners(mesh)).mean(axis=1)

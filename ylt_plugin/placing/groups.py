@@ -127,7 +127,8 @@ class Bearing:
         segments = segments[on]
         inside = segments[~along(union([self.region.boundary, self.surface.boundary]), segments)]
         if len(inside) and support.kind == "symmetry":
-            raise ledger.refuse(as_lines(inside)[0], "lies inside the slab; a mirror line must be an edge of the model")
+            mend = "a mirror line must be an edge of the model, so draw only half of a column that stands on it"
+            raise ledger.refuse(as_lines(inside)[0], f"lies inside the slab or a column; {mend}")
         if len(inside) and support.kind == "free":
             place = ledger.frame.place(as_lines(inside)[0])
             ledger.note(f"at {place} lies inside the slab and has no effect; draw a joint as a thin opening", True)
