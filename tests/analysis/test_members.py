@@ -205,6 +205,21 @@ def test_a_vehicle_faces_the_way_that_is_worse():
     assert result.upper == pytest.approx(1 / (3 * 3 + 1 * 2), rel=0.03)
 
 
+@pytest.mark.parametrize("reach", [3.3, 200])
+def test_a_wheel_reaches_the_tip_of_a_short_cantilever(reach):
+    """The load factor is least with the axle's edge at the tip, and climbs steeply to both sides."""
+    vehicle = ylt.Vehicle(LineString([(-reach, 0.5), (5 + reach, 0.5)]), axles((0, 1)))
+    slab = replace(
+        beam(5, {0: "supported", 4.7: "supported"}), zones=[ylt.Zone(box(0, 0, 5, 1), ylt.Johansen(9, 9, 1, 1))]
+    )
+    assert_brackets(ylt.solve(replace(slab, vehicles=[vehicle]), "bounds"), 1 / 0.29)
+
+
+def test_a_vehicle_beside_a_mirror_line_is_said_to_have_a_twin():
+    slab = replace(beam(1, {0: "supported", 1: "symmetry"}), vehicles=[ylt.Vehicle(across(0.5), [ylt.Wheel(0, 0, 1)])])
+    assert "has a twin" in resolve(slab).warnings[0]
+
+
 def test_a_wheel_anywhere_on_a_cantilever_breaks_off_a_corner():
     deck = box(0, 0, 1, 6)
     slab = ylt.Slab(

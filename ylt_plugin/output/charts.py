@@ -55,7 +55,8 @@ def path_figure(answer: Answer, vehicle: Mapping[str, Any]) -> Figure:
     axes.set_ylabel("load factor, at least", fontsize=FONT)
     for run in sorted({row["run"] for row in tried}):
         mine = sorted((row["distance"], row["lower"], row["angle"]) for row in tried if row["run"] == run)
-        axes.plot(*np.array(mine).T[:2], "o-", ms=3, lw=1, label=f"heading at {mine[0][2]:.0f}°")
+        heading = min(mine, key=lambda row: row[1])[2]
+        axes.plot(*np.array(mine).T[:2], "o-", ms=3, lw=1, label=f"heading at {heading:.4g}° where worst")
     least = min(row["lower"] for row in tried)
     axes.set_ylim(0.9 * least, min(2.5 * least, axes.get_ylim()[1]))
     axes.tick_params(labelsize=FONT)

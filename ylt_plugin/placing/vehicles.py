@@ -9,12 +9,14 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..errors import InputError
-from ..geometry import Array, Geometry, heading, left_of, near, only, parts, tidy, union, unit, weld
+from ..geometry import TOUCH, Array, Geometry, heading, left_of, near, only, parts, tidy, union, unit, weld
 from ..model.slab import Load
 from ..model.vehicles import Vehicle
 from .plan import Plan
 
 ALONG_PATH, ACROSS_SURFACE = 600, 70  # places; the load factor between two of them is within 0.05% on a span
+LONGEST_PATH = 50  # a path over twice the slab's size has more places, up to so many times
+HALVINGS = 16  # of a step, which bring it well within SNAP
 SNAP = 1e-4  # share of the slab's size within which a wheel's corner goes onto an edge, so as to leave no sliver
 APART = 1e3  # parts, in the search's coordinates, places between which a vehicle cannot move
 LARGEST = 500  # metres across; a larger model is not in the metres of a built-in vehicle
@@ -24,6 +26,14 @@ def _turned(local: Array, places: Array) -> Array:
     """[place, point, xy] from points in the vehicle's own axes."""
     way = heading(places[:, 2])[:, None]
     return places[:, None, :2] + local[:, :1] * way + local[:, 1:] * left_of(way)
+
+
+def _places(line: Geometry, along: Array, turn: float) -> Array:
+    xy, behind, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(line, np.clip(along + step, 0, line.length)))
+        for step in (0, -1e-6, 1e-6)
+    )
+    return np.column_stack([xy, np.round(np.arctan2(*unit(ahead - behind).T[::-1]), 8) + turn])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +60,28 @@ class Route:
         ahead, behind = ({(s * w.x, s * w.y, w.force, w.length, w.width) for w in self.vehicle.wheels} for s in (1, -1))
         return [0.0] if ahead == behind else [0.0, np.pi]
 
+    def _distances(self, line: Geometry, turn: float) -> Array:
+        """Even steps along a path, and both sides of each place where a wheel's corner leaves the slab. The load factor
+        may jump there, as at the tip of a cantilever, so no step would be fine enough."""
+
+        def on_deck(along: Array) -> Array:
+            return near(self.deck, _turned(self.corners.reshape(-1, 2), _places(line, along, turn)), TOUCH)
+
+        along = np.linspace(0, line.length, round(ALONG_PATH * np.clip(line.length / 2, 1, LONGEST_PATH)) + 1)
+        step, corner = np.nonzero(np.diff(on := on_deck(along), axis=0))
+        leaves = on[step, corner]
+        inside, outside = along[step + ~leaves], along[step + leaves]
+        for _ in range(HALVINGS if len(step) else 0):
+            stays = on_deck(middle := (inside + outside) / 2)[np.arange(len(step)), corner]
+            inside, outside = np.where(stays, middle, inside), np.where(stays, outside, middle)
+        edges = np.append(inside, inside + 3 * SNAP * np.where(leaves, 1, -1))
+        return np.unique(np.clip(np.round(np.append(along, edges), 7), 0, line.length))
+
     def _on_path(self, lines: Geometry) -> Array:
         found = []
         for branch, (line, turn) in enumerate(product(parts(shapely.line_merge(only(lines, 1)), 1), self._turns)):
-            along = np.linspace(0, line.length, ALONG_PATH + 1)
-            xy, behind, ahead = (
-                shapely.get_coordinates(shapely.line_interpolate_point(line, np.clip(along + step, 0, line.length)))
-                for step in (0, -1e-6, 1e-6)
-            )
-            angle = np.round(np.arctan2(*unit(ahead - behind).T[::-1]), 8) + turn
-            found.append(np.column_stack([xy, angle, along, np.full(len(xy), APART * branch)]))
+            along = self._distances(line, turn)
+            found.append(np.column_stack([_places(line, along, turn), along, np.full(len(along), APART * branch)]))
         return np.vstack(found)
 
     def _on_surface(self, surface: Geometry) -> Array:
@@ -167,4 +189,10 @@ def with_vehicles(plan: Plan) -> Plan:
     routes = routes_of(plan)
     wheels = [load for route, i in zip(routes, first_places(routes)) for load in route.loads(route.places[i])]
     sources = tuple(f"'{v.name}' is {v.source}, in kN and m" for v in plan.source.vehicles if v.source)
-    return replace(plan, loads=(*plan.loads, *wheels), defaults=plan.defaults + sources)
+    doubts = [
+        f"'{v.name}' has a twin beyond each mirror line, which moves with it; for one alone, draw the whole slab"
+        for v in plan.source.vehicles
+        if any(support.kind == "symmetry" for support in plan.supports)
+    ]
+    warnings = (*plan.warnings, *doubts)
+    return replace(plan, loads=(*plan.loads, *wheels), defaults=plan.defaults + sources, warnings=warnings)
