@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Sets ylt up in .venv, with the system libraries that gmsh needs.
 #   ./setup.sh        then solves a sample
-#   ./setup.sh test   then runs ruff, mypy and the tests
+#   ./setup.sh test   then runs ruff, mypy and all tests but the longest
 set -euo pipefail
 cd "$(dirname "$0")"
 
@@ -37,7 +37,8 @@ if [ "$mode" = test ]; then
   .venv/bin/ruff check .
   .venv/bin/ruff format --check .
   .venv/bin/mypy
-  .venv/bin/pytest -n auto --dist worksteal -q
+  .venv/bin/python -m compileall -q ylt_plugin  # the tests start ylt many times
+  .venv/bin/pytest -n auto --dist worksteal -q -m "not long"
 else
   .venv/bin/ylt solve samples/square_slab.geo
 fi

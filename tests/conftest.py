@@ -3,6 +3,7 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import json  # noqa: E402
+import shutil  # noqa: E402
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, Phase, settings  # noqa: E402
@@ -36,7 +37,13 @@ def ylt_command(capsys, tmp_path, monkeypatch):
     return run
 
 
+@pytest.fixture(scope="session")
+def result_folder(tmp_path_factory):
+    apartment().write((folder := tmp_path_factory.mktemp("result")) / "result.msh")
+    return folder
+
+
 @pytest.fixture
-def result_file(tmp_path):
-    apartment().write(tmp_path / "result.msh")
-    return tmp_path / "result.msh"
+def result_file(result_folder, tmp_path):
+    """A copy, which a test may alter."""
+    return shutil.copytree(result_folder, tmp_path, dirs_exist_ok=True) / "result.msh"

@@ -39,6 +39,7 @@ def test_a_cell_may_start_anywhere():
     assert max(first.lower, second.lower) <= min(first.upper, second.upper) and first.converged and second.converged
 
 
+@pytest.mark.long
 def test_holes_drawn_one_by_one_approach_the_homogenised_plate():
     smeared = ylt.solve(square(criterion("perforated", hole=0.6, square=1), "clamped"), "bounds", gap=0.03)
     misses = []

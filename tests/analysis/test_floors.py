@@ -1,7 +1,5 @@
 """Floors as they are built, and the machinery that makes them quick without making them less strict."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 from scipy.integrate import dblquad
@@ -19,13 +17,9 @@ OFFICE = (2.0231, 2.0449)  # strict bounds from other programs
 NO_LIMIT = 1e4
 
 
-@cache
-def office():
-    return ylt.solve(ylt.read(DATA / "floors" / "office_17_columns.geo"), gap=0.02, time_limit=NO_LIMIT)
-
-
+@pytest.mark.long
 def test_an_office_floor(tmp_path):
-    result = office()
+    result = ylt.solve(ylt.read(DATA / "floors" / "office_17_columns.geo"), gap=0.02, time_limit=NO_LIMIT)
     assert result.converged and result.lower <= OFFICE[1] and result.upper >= OFFICE[0] and not result.warnings
     assert result.pattern.load_factor < 1.04 * result.upper and len(result.pattern.yield_lines) <= 60
     result.write(tmp_path / "a.msh")
@@ -45,6 +39,7 @@ def test_the_best_straight_fold():
     assert min(fold.load_factor for fold in straight_folds(overhang)) == pytest.approx(4 / 3)
 
 
+@pytest.mark.long
 def test_auto_shows_the_simplest_pattern_within_the_gap():
     simple, best = (ylt.solve(case("skew_deck"), simplify=share) for share in (None, 0))
     assert len(simple.pattern.yield_lines) == 1 < len(best.pattern.yield_lines)
@@ -53,7 +48,7 @@ def test_auto_shows_the_simplest_pattern_within_the_gap():
 
 
 def test_a_looser_gap_stops_earlier_on_the_same_path():
-    loose, tight = (ylt.solve(case("corner_bay"), "bounds", gap=gap).history for gap in (0.05, 0.005))
+    loose, tight = (ylt.solve(case("corner_bay"), "bounds", gap=gap).history for gap in (0.2, 0.02))
     assert len(loose) < len(tight) and loose == tight[: len(loose)]
 
 

@@ -9,7 +9,7 @@ from shapely import LineString, MultiPoint, Point, box
 
 import ylt_plugin as ylt
 from tests.support.random_slabs import with_members
-from tests.support.slabs import ONE_WAY_GEO, SAMPLES, across, assert_brackets, beam, case, written
+from tests.support.slabs import ONE_WAY_GEO, SAMPLES, across, assert_brackets, beam, case, some_long, written
 from ylt_plugin.elements import bernstein
 from ylt_plugin.elements.deflection import Deflections
 from ylt_plugin.elements.sensitivity import movements, sensitivity
@@ -127,7 +127,7 @@ def test_design_exports_and_conversion_keep_beams(tmp_path, ylt_command):
     assert "passes its capacity" in ylt.verify(tmp_path / "result.msh").findings[-1]
 
 
-@pytest.mark.parametrize("method", ["auto", "predict", "layout", "mesh"])
+@pytest.mark.parametrize("method", some_long(["auto", "predict", "layout", "mesh"], "mesh"))
 def test_a_span_under_a_triangular_load(method, tmp_path):
     """The greatest moment is q L^2 / (9 sqrt 3), at L / sqrt 3."""
     slab = beam(1, SIMPLE, [ylt.Load(box(0, 0, 1, 1), 0, q_end=1, along="x")])

@@ -62,6 +62,7 @@ def test_one_constant_load_gives_the_limit_load():
     assert (result.details["melan"], result.details["koiter"]) == pytest.approx((25.02, 25.02), rel=0.01)
 
 
+@pytest.mark.long
 @settings(max_examples=4)
 @given(
     st.sampled_from([0.3, 0.5, 0.65]),

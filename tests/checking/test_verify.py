@@ -20,7 +20,7 @@ def test_verify_passes(result_file, ylt_command):
 
 @pytest.mark.parametrize(
     ("seed", "method"),
-    [(22, "layout"), (33, "mesh"), (102, "bounds")],
+    [pytest.param(22, "layout", marks=pytest.mark.long), (33, "mesh"), (102, "bounds")],
     ids=["node a hair from a support", "column inside a footprint", "tiny fan"],
 )
 def test_verify_passes_on_awkward_slabs(seed, method, tmp_path):

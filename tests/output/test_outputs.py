@@ -22,8 +22,8 @@ from tests.support.slabs import (
     SQUARE,
     YLT,
     apartment,
-    case,
     case_path,
+    first_bracket,
     square,
     written,
 )
@@ -106,8 +106,7 @@ def test_gmsh_and_meshio_read_the_result(result_file):
 )
 def test_outputs_are_models_again(ending, follow, tmp_path):
     apartment().write(path := tmp_path / f"again.{ending}", follow_yield_lines=follow)
-    again, first = (ylt.solve(slab, "bounds", gap=0.9) for slab in (ylt.read(path), case("apartment")))
-    assert (again.lower, again.upper) == pytest.approx((first.lower, first.upper), rel=1e-4)
+    assert first_bracket(path) == pytest.approx(first_bracket(case_path("apartment")), rel=1e-4)
     if follow or ending == "msh":
         assert ylt.solve(ylt.read(path), "mesh").upper <= apartment().pattern.load_factor * (1 + 1e-5)
 
@@ -143,6 +142,7 @@ def test_pictures(ending, start, tmp_path):
     assert ending != "png" or path.read_bytes() == apartment()._repr_png_()
 
 
+@pytest.mark.long
 def test_the_tutorial(ylt_command, tmp_path):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     commands = re.findall(r"^ylt (.*)$", (ROOT / "docs" / "tutorial.md").read_text(), re.M)

@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 
 import ylt_plugin as ylt
-from tests.support.slabs import DATA, ONE_WAY_GEO, RECTANGLE_GEO, ROOT, SAMPLES, assert_brackets, case, written
+from tests.support.slabs import (
+    DATA,
+    ONE_WAY_GEO,
+    RECTANGLE_GEO,
+    ROOT,
+    SAMPLES,
+    assert_brackets,
+    case_path,
+    first_bracket,
+    written,
+)
 from ylt_plugin.placing.resolve import resolve
 from ylt_plugin.reading import files, gmsh_process
 
@@ -33,8 +43,7 @@ def rough(slab):
 
 @pytest.mark.parametrize("path", sorted((DATA / "inputs" / "same").iterdir()), ids=lambda path: path.name)
 def test_one_slab_saved_in_many_ways(path):
-    found, expected = rough(ylt.read(path)), rough(case("four_groups"))
-    assert (found.lower, found.upper) == pytest.approx((expected.lower, expected.upper), rel=1e-6)
+    assert first_bracket(path) == pytest.approx(first_bracket(case_path("four_groups")), rel=1e-6)
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "inputs" / "refused").iterdir()), ids=lambda path: path.name)

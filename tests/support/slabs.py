@@ -36,6 +36,19 @@ def case(name):
     return ylt.read(case_path(name))
 
 
+@cache
+def first_bracket(path):
+    """It tells two models apart quickly, as it depends on every support, zone and load."""
+    result = ylt.solve(ylt.read(path), "bounds", gap=0.9)
+    return result.lower, result.upper
+
+
+def some_long(values, *long):
+    """The parameters of a test, with the named ones marked as long."""
+    assert set(long) <= set(values)
+    return [pytest.param(value, marks=[pytest.mark.long] * (value in long)) for value in values]
+
+
 def across(x, width=1.0):
     return LineString([(x, 0), (x, width)])
 

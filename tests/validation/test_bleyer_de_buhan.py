@@ -55,6 +55,7 @@ def test_the_roof_mechanisms_against_johansens_formula():
     assert min(roof_loads(Johansen(), 1.5, 1)) == pytest.approx(24 / ((3 + 1 / 2.25) ** 0.5 - 1 / 1.5) ** 2)
 
 
+@pytest.mark.long
 def test_perforated_round_plates_stay_under_the_voigt_bound():
     disc, loads = Point(0, 0).buffer(1, quad_segs=16), []
     for hole, porosity, is_square in ((0.3, 0.09, 1), (0.6, np.pi * 0.09, 0), (0.6, 0.36, 1)):

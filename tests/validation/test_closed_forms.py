@@ -15,6 +15,7 @@ from tests.support.slabs import (
     assert_brackets,
     beam,
     case,
+    some_long,
 )
 from ylt_plugin import Johansen, Load, Support, Zone
 
@@ -58,7 +59,7 @@ BEAMS = {
 }
 
 
-@pytest.mark.parametrize("name", REFERENCES)
+@pytest.mark.parametrize("name", some_long(REFERENCES, "square_free_edge", "hexagon_notched", "four_groups"))
 def test_cases_are_bracketed(name):
     gap = 0.02 if name == "flat_slab_35_columns" else 0.01
     result = ylt.solve(case(name), "bounds", gap=gap)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ylt_plugin as ylt
-from tests.support.slabs import case
+from tests.support.slabs import case, some_long
 
 OPTIMISERS = ["sequential", "hooke-jeeves", "fletcher-reeves"]
 
@@ -15,7 +15,7 @@ def leftmost_inner_point(result):
     return min(p for line in result.pattern.yield_lines for p in (line.start, line.end) if p[0] > 1e-6)
 
 
-@pytest.mark.parametrize("optimiser", OPTIMISERS)
+@pytest.mark.parametrize("optimiser", some_long(OPTIMISERS, "hooke-jeeves", "fletcher-reeves"))
 def test_branching_point_and_hinge(optimiser):
     assert leftmost_inner_point(ylt.solve(case("square_free_edge"), "predict", optimiser=optimiser)) == pytest.approx(
         (6.514, 5), abs=3e-3

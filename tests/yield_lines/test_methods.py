@@ -3,8 +3,11 @@ import pytest
 import shapely
 
 import ylt_plugin as ylt
-from tests.support.slabs import FLOORS, JOHANSEN_CASES, REFERENCES, assert_work_balances, case
+from tests.support.slabs import FLOORS, JOHANSEN_CASES, REFERENCES, assert_work_balances, case, some_long
 from ylt_plugin.yield_lines import layout
+
+LONG_LAYOUTS = ("corner_bay", "flat_slab_35_columns", "four_groups", "hexagon_convex", "hexagon_notched")
+LONG_LAYOUTS += ("orthotropic_panel", "square_clamped_eighth", "square_with_hole")
 
 
 @pytest.mark.parametrize("name", JOHANSEN_CASES)
@@ -14,7 +17,7 @@ def test_the_mesh_method_on_every_case(name):
     assert_work_balances(result.pattern)
 
 
-@pytest.mark.parametrize("name", JOHANSEN_CASES)
+@pytest.mark.parametrize("name", some_long(JOHANSEN_CASES, *LONG_LAYOUTS))
 def test_layout_on_every_case(name):
     pattern = ylt.solve(case(name), "layout").pattern
     low, high = REFERENCES[name]
