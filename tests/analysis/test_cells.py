@@ -76,6 +76,7 @@ def mises_table():
     }
 
 
+@pytest.mark.long
 def test_a_support_function_alone_gives_an_estimate():
     result = ylt.solve(square(criterion_from(mises_table() | {"format": 1.0}, "a.json", 0)), "bounds")
     assert result.estimate and result.lower == pytest.approx(25.02, rel=0.03) and "Estimated" in str(result)

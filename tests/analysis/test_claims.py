@@ -122,8 +122,9 @@ def test_a_file_that_cannot_be_written_keeps_the_bracket(ylt_command, tmp_path, 
     assert status == 3 and found["upper"] == pytest.approx(2) and "a.html was not written" in found["warnings"][-1]
 
 
+@pytest.mark.long
 def test_the_same_input_gives_the_same_result_and_no_stage_has_a_share_of_the_clock(monkeypatch):
     """If one had, a busy machine could change a result that the time limit did not end."""
-    quick = ylt.solve(case("skew_deck"), gap=0.05).as_dict()
+    quick = ylt.solve(case("square_free_edge")).as_dict()
     monkeypatch.setattr(Clock, "share", fault)
-    assert ylt.solve(case("skew_deck"), gap=0.05, time_limit=1e4).as_dict() == quick
+    assert ylt.solve(case("square_free_edge"), time_limit=1e4).as_dict() == quick

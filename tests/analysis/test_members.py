@@ -185,7 +185,8 @@ def worst_moment(rows, span):
     ).max()
 
 
-@pytest.mark.parametrize("rows", [((0, 3), (-1, 2)), ((0, 1), (-2.5, 1))])  # in the second, one axle is off the span
+# In the second, one axle is off the span.
+@pytest.mark.parametrize("rows", [((0, 3), (-1, 2)), pytest.param(((0, 1), (-2.5, 1)), marks=pytest.mark.long)])
 def test_a_vehicle_on_a_path_is_placed_as_beam_statics_say(rows, tmp_path):
     path = LineString([(-3, 0.5), (6, 0.5)])
     slab = replace(beam(3, {0: "supported", 3: "supported"}), vehicles=[ylt.Vehicle(path, axles(*rows), case="T")])

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.slabs import DATA, ONE_WAY_GEO, written
+from tests.support.slabs import DATA, ONE_WAY_GEO, some_long, written
 
 DRIVER = """
 import gmsh, json, sys
@@ -65,6 +65,7 @@ def test_run_edit_and_run_again(folder):
     assert sorted(path.name for path in folder.glob("panel*")) == ["panel.geo", "panel_ylt.msh", "panel_ylt.msh.opt"]
 
 
+@pytest.mark.long
 def test_a_decimal_in_a_whole_field_and_another_model(folder):
     for name in ("first.geo", "second.geo"):
         model = ONE_WAY_GEO.replace("{6,", "{L,").replace("m=9", "m=8")
@@ -87,7 +88,7 @@ def test_errors_reach_the_console(folder):
     )
 
 
-@pytest.mark.parametrize("arguments", [("model.msh", "start.opt"), ("model.geo",)])
+@pytest.mark.parametrize("arguments", some_long([("model.msh", "start.opt"), ("model.geo",)], ("model.geo",)))
 def test_run_leaves_a_mesh_model_alone(arguments, folder):
     original = DATA / "inputs/same/v41.msh"
     shutil.copy(original, folder / "model.msh")

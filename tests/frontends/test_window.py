@@ -64,8 +64,8 @@ class Window:
         return self.log_file.read_text(errors="replace")
 
     def pixels(self, colour):
-        screen = np.asarray(ImageGrab.grab(xdisplay=self.display), dtype=int)
-        return int((np.abs(screen - colour).max(axis=2) < 3).sum())
+        screen = np.asarray(ImageGrab.grab(xdisplay=self.display), dtype=np.int16)
+        return int((np.abs(screen - np.int16(colour)).max(axis=2) < 3).sum())
 
     def until(self, condition):
         end = time.monotonic() + PATIENCE
@@ -152,6 +152,7 @@ def test_open_run_show_report_edit_and_stop(open_window, tmp_path):
     assert ylt.read(tmp_path / "model_ylt.msh").zones[0].geometry.area == pytest.approx(12)
 
 
+@pytest.mark.long
 def test_a_mesh_model_is_still_seen_after_an_edit(open_window, tmp_path):
     shutil.copy(DATA / "inputs/same/v41.msh", tmp_path / "model.msh")
     written(tmp_path, 'method = "mesh"\n', "model.toml")

@@ -102,7 +102,8 @@ def test_gmsh_and_meshio_read_the_result(result_file):
 
 
 @pytest.mark.parametrize(
-    ("ending", "follow"), [("msh", False), ("vtu", False), ("inp", False), ("med", False), ("inp", True)]
+    ("ending", "follow"),
+    [("msh", False), ("vtu", False), pytest.param("inp", False, marks=pytest.mark.long), ("med", False), ("inp", True)],
 )
 def test_outputs_are_models_again(ending, follow, tmp_path):
     apartment().write(path := tmp_path / f"again.{ending}", follow_yield_lines=follow)

@@ -39,7 +39,11 @@ def printed(page):
 
 
 @pytest.mark.skipif(not (BROWSER and shutil.which("pdftoppm")), reason="needs Chromium and poppler; see setup.sh")
-@pytest.mark.parametrize("model", [DATA / "cases/skew_deck.geo", SAMPLES / "floor_on_beams.geo"], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "model",
+    [DATA / "cases/skew_deck.geo", pytest.param(SAMPLES / "floor_on_beams.geo", marks=pytest.mark.long)],
+    ids=lambda p: p.stem,
+)
 def test_a_panel_prints_on_about_four_full_pages(model, ylt_command, tmp_path):
     config = written(tmp_path, 'project = "<i>Quay</i> & $x$"\nchecker = "R"\ndate = 2027-01-31\n', "a.toml")
     found = ylt_command("solve", model, "--config", config, "-o", "a.msh", "--report", "a.html", "--json")[1]

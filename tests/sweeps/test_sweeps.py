@@ -45,6 +45,7 @@ def test_a_sweep_on_any_executor():
         assert swept(threads) == pytest.approx([24, 6])
 
 
+@pytest.mark.long
 def test_a_sweep_on_a_dask_cluster(ylt_command):
     from distributed import Client, LocalCluster
 

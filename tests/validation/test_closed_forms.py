@@ -19,6 +19,7 @@ from tests.support.slabs import (
 )
 from ylt_plugin import Johansen, Load, Support, Zone
 
+LONG_BRACKETS = ("apartment", "four_groups", "hexagon_notched", "orthotropic_panel", "square_free_edge")
 PIN = "supported"
 # Beams, whose collapse loads follow from one or two hinges.
 BEAMS = {
@@ -59,7 +60,7 @@ BEAMS = {
 }
 
 
-@pytest.mark.parametrize("name", some_long(REFERENCES, "square_free_edge", "hexagon_notched", "four_groups"))
+@pytest.mark.parametrize("name", some_long(REFERENCES, *LONG_BRACKETS))
 def test_cases_are_bracketed(name):
     gap = 0.02 if name == "flat_slab_35_columns" else 0.01
     result = ylt.solve(case(name), "bounds", gap=gap)

@@ -26,7 +26,9 @@ def test_branching_point_and_hinge(optimiser):
 
 
 @pytest.mark.parametrize("optimiser", OPTIMISERS)
-@pytest.mark.parametrize(("y5", "y6"), [(3, 4.5), (3, 3)], ids=["awkward start", "on the valley floor"])
+@pytest.mark.parametrize(
+    ("y5", "y6"), [(3, 4.5), pytest.param(3, 3, marks=pytest.mark.long)], ids=["awkward start", "on the valley floor"]
+)
 def test_ramsay_and_johnsons_valley(optimiser, y5, y6):
     nodes = np.array([(0, 0), (10, 0), (10, 10), (0, 10), (6.5, y5), (10, y6)])
     drawn = replace(case("square_free_edge"), mesh=nodes[[[0, 1, 4], [1, 5, 4], [5, 2, 4], [2, 3, 4], [3, 0, 4]]])

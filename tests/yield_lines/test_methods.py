@@ -6,7 +6,7 @@ import ylt_plugin as ylt
 from tests.support.slabs import FLOORS, JOHANSEN_CASES, REFERENCES, assert_work_balances, case, some_long
 from ylt_plugin.yield_lines import layout
 
-LONG_LAYOUTS = ("corner_bay", "flat_slab_35_columns", "four_groups", "hexagon_convex", "hexagon_notched")
+LONG_LAYOUTS = ("apartment", "corner_bay", "flat_slab_35_columns", "four_groups", "hexagon_convex", "hexagon_notched")
 LONG_LAYOUTS += ("orthotropic_panel", "square_clamped_eighth", "square_with_hole")
 
 
@@ -46,6 +46,7 @@ def test_the_simplest_pattern_within_a_share():
     assert len(result.pattern.yield_lines) <= 40
 
 
+@pytest.mark.long
 def test_auto_gives_a_pattern_where_prediction_does_not_apply():
     result = ylt.solve(case("square_with_hole"), simplify=0)
     assert result.lower <= result.upper <= result.pattern.load_factor <= 1.01 * REFERENCES["square_with_hole"][1]

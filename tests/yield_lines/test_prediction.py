@@ -50,6 +50,7 @@ def test_prediction_says_why_it_does_not_apply(name, reason):
         ylt.solve(case(name), "predict")
 
 
+@pytest.mark.long
 @given(st.sampled_from(["corner_bay", "orthotropic_panel", "hexagon_convex"]), st.floats(0, 360), st.integers(-3, 3))
 def test_prediction_ignores_rotation_translation_and_units(name, degrees, power):
     moved = transformed(case(name), 10.0**power, 7.0**power, degrees, (3e3 * 10.0**power, 0))
