@@ -48,7 +48,7 @@ def test_auto_shows_the_simplest_pattern_within_the_gap():
 
 
 def test_a_looser_gap_stops_earlier_on_the_same_path():
-    loose, tight = (ylt.solve(case("corner_bay"), "bounds", gap=gap).history for gap in (0.2, 0.02))
+    loose, tight = (ylt.solve(case("corner_bay"), "bounds", gap=gap).history for gap in (0.05, 0.005))
     assert len(loose) < len(tight) and loose == tight[: len(loose)]
 
 

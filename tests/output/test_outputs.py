@@ -23,7 +23,7 @@ from tests.support.slabs import (
     YLT,
     apartment,
     case_path,
-    first_bracket,
+    rough_bracket,
     square,
     written,
 )
@@ -107,7 +107,7 @@ def test_gmsh_and_meshio_read_the_result(result_file):
 )
 def test_outputs_are_models_again(ending, follow, tmp_path):
     apartment().write(path := tmp_path / f"again.{ending}", follow_yield_lines=follow)
-    assert first_bracket(path) == pytest.approx(first_bracket(case_path("apartment")), rel=1e-4)
+    assert rough_bracket(path, 0.9) == pytest.approx(rough_bracket(case_path("apartment"), 0.9), rel=1e-4)
     if follow or ending == "msh":
         assert ylt.solve(ylt.read(path), "mesh").upper <= apartment().pattern.load_factor * (1 + 1e-5)
 

@@ -14,7 +14,7 @@ from tests.support.slabs import (
     SAMPLES,
     assert_brackets,
     case_path,
-    first_bracket,
+    rough_bracket,
     written,
 )
 from ylt_plugin.placing.resolve import resolve
@@ -37,13 +37,9 @@ CAUSES = {
 }
 
 
-def rough(slab):
-    return ylt.solve(slab, "bounds", gap=0.5)
-
-
 @pytest.mark.parametrize("path", sorted((DATA / "inputs" / "same").iterdir()), ids=lambda path: path.name)
 def test_one_slab_saved_in_many_ways(path):
-    assert first_bracket(path) == pytest.approx(first_bracket(case_path("four_groups")), rel=1e-6)
+    assert rough_bracket(path, 0.5) == pytest.approx(rough_bracket(case_path("four_groups"), 0.5), rel=1e-6)
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "inputs" / "refused").iterdir()), ids=lambda path: path.name)
@@ -148,7 +144,7 @@ def test_configuration_saved_on_windows(encoding, tmp_path, ylt_command):
 
 
 def test_models_and_results_are_immutable():
-    result = rough(slab := ylt.read(DATA / "inputs/same/v41.msh"))
+    result = ylt.solve(slab := ylt.read(DATA / "inputs/same/v41.msh"), "bounds", gap=0.5)
     for thing, key in ((slab, "zones"), (slab.zones[0].strength, "mx"), (result, "lower")):
         with pytest.raises(AttributeError):
             setattr(thing, key, None)

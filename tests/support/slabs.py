@@ -37,9 +37,9 @@ def case(name):
 
 
 @cache
-def first_bracket(path):
+def rough_bracket(path, gap):
     """It tells two models apart quickly, as it depends on every support, zone and load."""
-    result = ylt.solve(ylt.read(path), "bounds", gap=0.9)
+    result = ylt.solve(ylt.read(path), "bounds", gap=gap)
     return result.lower, result.upper
 
 
