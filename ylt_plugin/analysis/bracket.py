@@ -25,9 +25,8 @@ LOWER, UPPER, PATTERN, SIMPLE = "lower bound", "upper bound", "pattern search", 
 MOST_FAILURES = 3  # of the solver, in either bound's rounds
 FULL = 0.85  # share of its limit at which a mesh is not worth another round
 # The solver's tolerance follows the gap between these limits. A field that need only pass a mark may be rough.
-LOWER_TOLERANCE, UPPER_TOLERANCE, ROUGH = (1e-7, 1e-4), (1e-6, 1e-3), 1e-2
+LOWER_TOLERANCE, UPPER_TOLERANCE, ROUGH = (1e-7, 1e-3), (1e-6, 1e-3), 1e-2
 FAN_ROUNDS = 3  # on a panel with a concentrated force, before the pattern is awaited: its fan may be all that is needed
-SETTLED = 5e-4  # a round of layout that gains less than this share has found nothing new
 EXACT = 2e-4  # a pattern this near the lower bound cannot be bettered by enough to matter
 
 
@@ -78,6 +77,10 @@ class Bracket:
         return len(self._survey.mesh.triangles)
 
     @property
+    def is_panel(self) -> bool:
+        return self._survey.is_panel
+
+    @property
     def lower(self) -> float:
         return self.safe.bound if self.safe else 0.0
 
@@ -102,8 +105,19 @@ class Bracket:
 
     # The lower bound.
 
+    def _coarse_round(self) -> Chain:
+        """A floor passes a low mark, such as its dead load, on a mesh that costs a tenth of the first."""
+        plan = as_solved(self.plan)
+
+        def run(clock: Clock) -> SafeField | None:
+            return lower_rounds.lower_round(plan, lower_rounds.coarsest_mesh(plan), ROUGH, clock).safe
+
+        self.safe = yield Job("the lower bound", lower_rounds.lower_work(self.first_triangles) / 10, run, True)
+
     def _lower_rounds(self) -> Chain:
         survey, mesh, failed = self._survey, self._survey.mesh, 0
+        if self.enough is not None and not survey.is_panel:
+            yield from self._coarse_round()
         while failed < MOST_FAILURES:
             rough = self.enough is not None and not survey.recent
             tolerance = ROUGH if rough else float(np.clip(self._open / 30, *LOWER_TOLERANCE))
@@ -170,14 +184,14 @@ class Bracket:
     def _upper_rounds(self) -> Chain:
         while self.enough is not None and not self._survey.recent and LOWER in self._jobs.chains:
             yield None
-        if not self._survey.is_panel:
+        if not self.is_panel:
             yield from self.search.folds()
-        if self._survey.is_panel or not self.search.candidates:
+        if self.is_panel or not self.search.candidates:
             yield from self._scout()
         yield from self._surveyed()
         while True:
             part = self._part = self._moving_part()
-            while part.rounds < FAN_ROUNDS and not part.full and self._survey.is_panel and len(part.plan.hubs):
+            while part.rounds < FAN_ROUNDS and not part.full and self.is_panel and len(part.plan.hubs):
                 yield from self._upper_round(part)
             while not part.settled and PATTERN in self._jobs.chains and not self._is_smooth:
                 yield None
@@ -201,17 +215,15 @@ class Bracket:
     def _is_smooth(self) -> bool:
         return all(zone.strength.is_simple and not zone.strength.forms_yield_lines for zone in self.plan.zones)
 
-    def _worth_gaining(self, part: Part, shown: bool) -> float | None:
-        """The share by which refining a pattern must lower it. One that is not `shown` serves the upper bound alone."""
-        if part is not self._part or self._pattern_is_exact:
-            return None
-        return SETTLED if shown else max(self._open / 10, SETTLED / 3)
+    def _open_on(self, part: Part) -> float | None:
+        """The gap, for as long as a better pattern on this part could narrow it."""
+        return None if part is not self._part or self._pattern_is_exact else self._open
 
     def _patterns(self, optimiser: str | None, own_mesh: bool) -> Chain:
         """With an optimiser for prediction, the pattern is to be shown."""
         seeds, done = NO_LINES, list[Part]()
         if optimiser:
-            if self._survey.is_panel or UPPER not in self._jobs.chains:
+            if self.is_panel or UPPER not in self._jobs.chains:
                 yield from self.search.folds()
             seeds = yield from self.search.simple_patterns(optimiser, own_mesh)
         yield from self._surveyed()
@@ -221,8 +233,7 @@ class Bracket:
             if (part := self._part) is None or part in done:
                 yield None
                 continue
-            shown = optimiser is not None
-            yield from self.search.lay_out(part, seeds, partial(self._worth_gaining, part, shown), shown)
+            yield from self.search.lay_out(part, seeds, partial(self._open_on, part), optimiser is not None)
             done += [part] * (part is self._part)  # one that was left midway is laid out again if it is returned to
 
     def _simple_pattern(self) -> Chain:

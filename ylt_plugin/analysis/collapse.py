@@ -36,7 +36,7 @@ def _sought(bracket: Bracket, settings: Settings, lines_only: bool, clock: Clock
     search, found = bracket.search, list[DeadLoad]()
 
     def check_dead_load() -> Chain:
-        work = 0.6 * lower_work(bracket.first_triangles)
+        work = (0.6 if bracket.is_panel else 0.2) * lower_work(bracket.first_triangles)
         dead = yield Job(
             "the check of the dead load", work, partial(require_dead_load_carried, search.folded.copy()), True
         )

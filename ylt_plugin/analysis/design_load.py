@@ -37,7 +37,7 @@ class DesignLoad:
         safe, folded = self.bracket.safe, self.bracket.search.folded
         assert safe is not None
         fewest = FEWEST[any(zone.section for zone in folded.part.zones)] // folded.copies
-        work = lower_work(max(len(safe.field.mesh.triangles), fewest))
+        work = 1.3 * lower_work(max(len(safe.field.mesh.triangles), fewest))
         run = partial(at_load.elastic_plastic, as_solved(folded.part), safe, factor, fewest)
         self.found += filter(None, [(yield Job(TITLE, work, run, essential))])
 

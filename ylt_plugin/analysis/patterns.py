@@ -18,7 +18,16 @@ from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
 from ..solvers.jobs import Chain, Job
 from ..yield_lines.folds import straight_folds
-from ..yield_lines.layout import FEW_ENOUGH, LINE_PRICE, MOST_LINES, PANEL_NODES, Layout, layout_work, node_count
+from ..yield_lines.layout import (
+    FEW_ENOUGH,
+    LINE_PRICE,
+    MOST_LINES,
+    PANEL_NODES,
+    THINNABLE,
+    Layout,
+    layout_work,
+    node_count,
+)
 from ..yield_lines.network import Motion
 from ..yield_lines.nodal import solve_nodal
 from ..yield_lines.optimise import optimise
@@ -32,6 +41,7 @@ SMALL_MESH = 2000  # triangles up to which `auto` also tries the user's mesh
 GRID_CELLS = 144  # for the mesh method on a model without a mesh
 TURNS = (5, 3)  # the most rounds of refining a layout, on a panel and on a floor
 MOST_CORNERS = 2000  # each is a node of the layout, whose program then takes minutes
+SETTLED = 5e-4  # a round of layout that gains less than this share has found nothing new
 PATIENCE = 2  # rounds that may gain too little
 MESH_LINES = 0.8  # for each node; past this, more lines cost more than a finer mesh along those that there are
 
@@ -111,7 +121,7 @@ class PatternSearch:
 
     def folds(self) -> Chain:
         plan = self.folded.whole.copy()
-        work = 0.1 + len(plan.features) / 1000
+        work = 0.1 + len(plan.features) / 400
         job = Job(
             "trying straight folds", work, lambda _: [Candidate.of("fold", m) for m in straight_folds(plan)], True
         )
@@ -139,16 +149,22 @@ class PatternSearch:
             self.candidates += [found] if found else []
         return lines
 
-    def _checkable(self, layout: Layout, motion: Motion, work: float) -> Chain:
+    def _thinned(self, layout: Layout, motion: Motion, highest: float) -> Chain:
+        work = 0.3 + len(motion.segments) / 35
+        return (yield from self._layout("thinning the lines", work, partial(layout.thinned, motion, highest)))
+
+    def _checkable(self, layout: Layout, motion: Motion) -> Chain:
         """The motion, thinned until it has few enough lines to check by hand; None if it could not be."""
         if layout.lines_in(motion) <= FEW_ENOUGH:
             return motion
-        thin = partial(layout.thinned, motion, -np.inf)
-        return (yield from self._layout("thinning the lines", work, thin))
+        return (yield from self._thinned(layout, motion, -np.inf))
 
-    def lay_out(self, part: Part, seeds: Array, worth_gaining: Callable[[], float | None], shown: bool) -> Chain:
-        """Sketches a pattern on the part, and refines it while a round gains the share that is worth it; None ends
-        the search. Each better pattern is left in the part, for the upper bound's mesh to follow."""
+    def lay_out(self, part: Part, seeds: Array, open_gap: Callable[[], float | None], shown: bool) -> Chain:
+        """Sketches a pattern on the part, and refines it while a round gains enough; an `open_gap` of None ends the
+        search. Each better pattern is left in the part, for the upper bound's mesh to follow.
+
+        A pattern that is `shown` is kept to few lines from round to round. But a panel's that is to be simplified
+        anyway is thinned only at the end, as the upper bound waits for it."""
         if len(part.plan.outline_graph[0]) > MOST_CORNERS:
             part.settled = True
             self.failures += [f"no lines were laid out, as the part that moves has over {MOST_CORNERS} corners"] * shown
@@ -160,25 +176,31 @@ class PatternSearch:
         part.lines, part.pattern = (best.segments, best.load_factor) if best else (NO_LINES, np.inf)
         floor = count > 2 * PANEL_NODES
         part.settled, idle = floor or not best, 0
-        if best and shown and worth_gaining() is not None:
-            best = (yield from self._checkable(layout, best, work)) or best
+        few = shown and (floor or not self.simplify)
+        if best and few and open_gap() is not None:
+            best = (yield from self._checkable(layout, best)) or best
+        slim = best
         for turn in range(TURNS[floor] if best else 0):
-            if (worth := worth_gaining()) is None or idle == PATIENCE or (part.settled and not shown):
+            patience = 1 if few and self.simplify else PATIENCE
+            if (gap := open_gap()) is None or idle == patience or (part.settled and not few):
                 break
-            lay = partial(layout.refined, best, part.guide, count, turn, seeds if turn == 0 else NO_LINES, shown)
+            worth = max(SETTLED, self.simplify / 2) if few else max(SETTLED / 3, gap / 10)
+            lay = partial(layout.refined, best, part.guide, count, turn, seeds if turn == 0 else NO_LINES, few)
             larger = layout_work(part.plan, count + len(best.segments))
             found = refined = (yield from self._layout("refining the pattern", larger, _one(lay))) or best
             if not part.settled and found.load_factor < part.pattern:
                 part.lines, part.pattern = found.segments, found.load_factor
-            found = ((yield from self._checkable(layout, found, work)) or best) if shown else found
+            found = ((yield from self._checkable(layout, found)) or best) if few else found
             # A pattern that had to be thinned may do better from the same start with other fresh nodes.
             idle += found.load_factor > (1 - worth) * best.load_factor and found is refined
             part.settled |= len(part.lines) > MESH_LINES * count or (idle > 0 and turn > 0)
             best = found if found.load_factor < best.load_factor else best
+            slim = best if few or layout.lines_in(best) < THINNABLE else slim
         part.settled = True
-        if shown and best and self.simplify and worth_gaining() is not None:
-            highest = best.load_factor * (1 + self.simplify)
-            yield from self._layout("thinning the lines", work, partial(layout.thinned, best, highest))
+        if shown and slim and not few:
+            slim = (yield from self._checkable(layout, slim)) or slim
+        if shown and slim and self.simplify and open_gap() is not None:
+            yield from self._thinned(layout, slim, slim.load_factor * (1 + self.simplify))
 
     def simple_layout(self, part: Part) -> Chain:
         """Thinning keeps a pattern's general shape, and a simple pattern may have quite another."""

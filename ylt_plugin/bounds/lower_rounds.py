@@ -35,9 +35,17 @@ def spokes(plan: Plan) -> int:
     return 48 if 0 < len(plan.hubs) <= FEW_HUBS else 12
 
 
+def _cells(plan: Plan) -> float:
+    return float(np.clip(plan.region.area / span_spacing(plan) ** 2, FEWEST_CELLS, MOST_CELLS))
+
+
+def coarsest_mesh(plan: Plan) -> Mesh:
+    return first_mesh(plan, _cells(plan) / 4, 0)
+
+
 def first_lower_mesh(plan: Plan) -> Mesh:
     """On a very large floor it does without fans, and then without most of its cells."""
-    cells = float(np.clip(plan.region.area / span_spacing(plan) ** 2, FEWEST_CELLS, MOST_CELLS))
+    cells = _cells(plan)
     if len(plan.outline_graph[0]) < MOST_TRIANGLES:
         for count, fans in ((cells, spokes(plan)), (cells, 0), (cells / 4, 0)):
             if len((mesh := first_mesh(plan, count, fans, rings=rings(plan))).triangles) <= MOST_TRIANGLES:

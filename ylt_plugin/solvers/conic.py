@@ -87,7 +87,9 @@ def maximise(
     matrix.data[np.abs(matrix.data) < 1e-13] = 0
     matrix.eliminate_zeros()
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.direct_solve_method = False, "qdldl"
+    # An energy couples each triangle's unknowns, which fills the factors fourfold; the supernodal solver then wins.
+    settings.direct_solve_method = "qdldl" if energy is None else "auto"
+    settings.verbose, settings.max_threads = False, 1
     settings.tol_gap_rel, settings.tol_gap_abs = tolerance, 1e-9
     settings.tol_feas = min(tolerance / 100, 1e-6) if attempt == 0 else 1e-9
     settings.tol_ktratio = max(tolerance, 1e-6)

@@ -22,6 +22,7 @@ from .site import Site
 
 MOST_LINES = 150  # that can still be checked by hand
 FEW_ENOUGH = 144  # before lines are split where the capacity changes, which adds a few
+THINNABLE = 1.7 * FEW_ENOUGH  # a pattern with more lines loses its shape before it is down to few enough
 FEWEST_LINES = 3  # a plain fold
 LINE_PRICE = 2e-5  # the share of the load that a line must save to stay
 DEARER, DEAREST = (1.5, 1.15), 0.02  # the steps by which that price rises in thinning, and its end
@@ -148,7 +149,7 @@ class Layout:
         that first has few enough is the best of those that do."""
         price, lines, left, retries = LINE_PRICE, self.lines_in(motion), self.lines_in(motion), 2
         while price < DEAREST and lines > FEWEST_LINES and not clock.out:
-            wary = bool(FEW_ENOUGH < left < 1.7 * FEW_ENOUGH)
+            wary = bool(FEW_ENOUGH < left < THINNABLE)
             found = rationalise(motion, self.spacing, 2, price * self.copies, clock, THINNING_FAINT)
             if retries and left > FEW_ENOUGH and self.lines_in(found) < 0.87 * FEW_ENOUGH:
                 # Too many went at once. Moving the nodes first, at a lower price, changes which go next.
@@ -178,4 +179,4 @@ def node_count(plan: Plan, copies: int) -> int:
 
 def layout_work(plan: Plan, count: int) -> float:
     """Seconds on one core to lay out and move lines, fitted to 100 to 700 nodes. Every corner is a node too."""
-    return 0.2 + 1.9 * ((count + len(plan.outline_graph[0])) / 325) ** 1.7
+    return 0.2 + 3.0 * ((count + len(plan.outline_graph[0])) / 325) ** 1.8
