@@ -28,6 +28,7 @@ from .patterns import Candidate, PatternSearch, by_mesh
 from .settings import Settings
 from .worst_place import at_worst_place
 
+SEARCHING = 0.97  # of the time; checking and writing the finest mesh that this reaches takes about the rest
 NEAR_ENOUGH = 0.1  # a pattern within this share of the upper bound is taken to show where the slab fails
 
 
@@ -46,7 +47,7 @@ def _sought(bracket: Bracket, settings: Settings, lines_only: bool, clock: Clock
     optimiser = settings.optimiser or "sequential"
     if settings.method in ("auto", "bounds") and not lines_only:
         bracket.first = {"dead load": check_dead_load()} if search.folded.part.has_dead_load else {}
-        bracket.tighten(clock, optimiser if settings.method == "auto" else None)
+        bracket.tighten(clock.share(SEARCHING), optimiser if settings.method == "auto" else None)
         return bracket, found[0] if found else unchecked(clock) if bracket.first else DeadLoad()
     if settings.method == "predict":
         search.predict(optimiser, clock)
@@ -98,7 +99,8 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     if lines_only and method == "bounds":
         raise InputError(f"{caveats[0]}; use --method layout")
     simplify = settings.gap * (method == "auto") if settings.simplify is None else settings.simplify
-    search = PatternSearch(Folded(plan, plan) if method in ("predict", "mesh") else fold(plan), simplify)
+    folded = Folded(plan, plan) if method in ("predict", "mesh") else fold(plan)
+    search = PatternSearch(folded, simplify, asked=settings.simplify is not None)
     at_design_load = DesignLoad(bracket := Bracket(search, settings.gap))
     bracket.beside = {"design load": at_design_load.early()} if method in ("auto", "bounds") and not lines_only else {}
     bracket, dead = _sought(bracket, settings, lines_only, clock)
@@ -115,7 +117,7 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         raise InputError(NO_STRENGTH)
     pattern, details, shown = None, dict[str, object](), mechanism
     with reported(search.failures, "describing the mechanism"):
-        if method != "bounds" and (chosen := search.chosen(asked=settings.simplify is not None)):
+        if method != "bounds" and (chosen := search.chosen()):
             pattern = pattern_of(chosen.mechanism, chosen.method, _why_above(chosen, search, upper, clock))
         shown = pattern._mechanism if pattern and pattern.load_factor < upper * (1 + NEAR_ENOUGH) else mechanism
         details["failure"] = place_of_failure(shown, plan)

@@ -39,11 +39,14 @@ from .survey import Part
 LARGEST_MESH = 50_000
 SMALL_MESH = 2000  # triangles up to which `auto` also tries the user's mesh
 GRID_CELLS = 144  # for the mesh method on a model without a mesh
-TURNS = (5, 3)  # the most rounds of refining a layout, on a panel and on a floor
+PANEL_TURNS, FLOOR_TURNS = 5, 3  # the most rounds of refining a layout
 MOST_CORNERS = 2000  # each is a node of the layout, whose program then takes minutes
 SETTLED = 5e-4  # a round of layout that gains less than this share has found nothing new
 PATIENCE = 2  # rounds that may gain too little
+DEAR_THINNING = 1.04  # a floor's fans cost 2 to 3% to thin; at more than this, it is worth another try
 MESH_LINES = 0.8  # for each node; past this, more lines cost more than a finer mesh along those that there are
+
+OpenGap = Callable[[], float | None]  # the gap as it stands; None ends the search
 
 
 @dataclass(frozen=True)
@@ -89,10 +92,12 @@ def _one(find: Callable[[Clock], Motion]) -> Callable[[Clock], list[Motion]]:
 
 @dataclass
 class PatternSearch:
-    """Its chains gather candidates. `simplify` is the share of the best load that a simpler pattern may cost."""
+    """Its chains gather candidates. `simplify` is the share of the best load that a simpler pattern may cost.
+    Unless that share was `asked` for, the best pattern is not sought much more closely than that."""
 
     folded: Folded
     simplify: float = 0.0
+    asked: bool = False
     candidates: list[Candidate] = field(default_factory=list)
     predictions: tuple[Prediction, ...] = ()
     failures: list[str] = field(default_factory=list)
@@ -100,6 +105,10 @@ class PatternSearch:
     @property
     def least(self) -> float:
         return min((candidate.load_factor for candidate in self.candidates), default=np.inf)
+
+    @property
+    def _leeway(self) -> float:
+        return 0.0 if self.asked else self.simplify
 
     def _layout(
         self, title: str, work: float, find: Callable[[Clock], Iterable[Motion]], essential: bool = False
@@ -159,12 +168,61 @@ class PatternSearch:
             return motion
         return (yield from self._thinned(layout, motion, -np.inf))
 
-    def lay_out(self, part: Part, seeds: Array, open_gap: Callable[[], float | None], shown: bool) -> Chain:
-        """Sketches a pattern on the part, and refines it while a round gains enough; an `open_gap` of None ends the
-        search. Each better pattern is left in the part, for the upper bound's mesh to follow.
+    def _refined(self, layout: Layout, part: Part, motion: Motion, turn: int, seeds: Array, few: bool) -> Chain:
+        """One round. Until the part is settled, a better pattern is left in it for the upper bound's mesh to follow."""
+        count = node_count(part.plan, self.folded.copies)
+        lay = partial(layout.refined, motion, part.guide, count, turn, seeds if turn == 0 else NO_LINES, few)
+        work = layout_work(part.plan, count + len(motion.segments))
+        found = (yield from self._layout("refining the pattern", work, _one(lay))) or motion
+        if not part.settled and found.load_factor < part.pattern:
+            part.lines, part.pattern = found.segments, found.load_factor
+        part.settled |= part.lines is not None and len(part.lines) > MESH_LINES * count
+        return found
 
-        A pattern that is `shown` is kept to few lines from round to round. But a panel's that is to be simplified
-        anyway is thinned only at the end, as the upper bound waits for it."""
+    def _refined_freely(self, layout: Layout, part: Part, best: Motion, seeds: Array, open_gap: OpenGap) -> Chain:
+        """For the upper bound's sake, with any number of lines. It returns the best motion that can be thinned."""
+        slim, idle = best, 0
+        for turn in range(PANEL_TURNS):
+            if (gap := open_gap()) is None or part.settled:
+                break
+            found = yield from self._refined(layout, part, best, turn, seeds, few=False)
+            idle += found.load_factor > (1 - max(SETTLED / 3, gap / 10)) * best.load_factor
+            part.settled |= idle > 0 and turn > 0
+            best = found if found.load_factor < best.load_factor else best
+            slim = best if layout.lines_in(best) < THINNABLE else slim
+        part.settled = True
+        return slim
+
+    def _polished(
+        self, layout: Layout, part: Part, best: Motion, seeds: Array, open_gap: OpenGap, floor: bool
+    ) -> Chain:
+        """For the pattern's own sake, with few enough lines after each round.
+
+        With leeway, a panel's pattern will do once it is that near the best of any number of lines. A floor's rounds
+        are dear, and end when one gains under half of it, or the gap is no wider than it."""
+        if open_gap() is not None:
+            best = (yield from self._checkable(layout, best)) or best
+        leeway, idle = self._leeway * floor, 0
+        for turn in range(FLOOR_TURNS if floor else PANEL_TURNS):
+            near = not floor and best.load_factor < self.least * (1 + self._leeway) and self._leeway
+            if open_gap() is None or near or idle == (1 if leeway else PATIENCE):
+                break
+            refined = yield from self._refined(layout, part, best, turn, seeds, few=True)
+            found = (yield from self._checkable(layout, refined)) or best
+            gained = (
+                found.load_factor < (1 - max(SETTLED, leeway / 2)) * best.load_factor and (open_gap() or 0) > leeway
+            )
+            best = found if found.load_factor < best.load_factor else best
+            # A pattern that had to be thinned may do better from the same start with other fresh nodes.
+            again = found is not refined and (not leeway or best.load_factor > DEAR_THINNING * refined.load_factor)
+            idle += not gained and not again
+            part.settled |= idle > 0 and turn > 0
+        part.settled = True
+        return best
+
+    def lay_out(self, part: Part, seeds: Array, open_gap: OpenGap, shown: bool) -> Chain:
+        """Sketches a pattern on the part, and refines it while a round gains enough. The upper bound waits for a
+        panel's pattern, so one that is to be simplified anyway is not thinned until it has settled."""
         if len(part.plan.outline_graph[0]) > MOST_CORNERS:
             part.settled = True
             self.failures += [f"no lines were laid out, as the part that moves has over {MOST_CORNERS} corners"] * shown
@@ -175,32 +233,15 @@ class PatternSearch:
         best = yield from self._layout("sketching the pattern", work, _one(lay), essential=not self.candidates)
         part.lines, part.pattern = (best.segments, best.load_factor) if best else (NO_LINES, np.inf)
         floor = count > 2 * PANEL_NODES
-        part.settled, idle = floor or not best, 0
-        few = shown and (floor or not self.simplify)
-        if best and few and open_gap() is not None:
-            best = (yield from self._checkable(layout, best)) or best
-        slim = best
-        for turn in range(TURNS[floor] if best else 0):
-            patience = 1 if few and self.simplify else PATIENCE
-            if (gap := open_gap()) is None or idle == patience or (part.settled and not few):
-                break
-            worth = max(SETTLED, self.simplify / 2) if few else max(SETTLED / 3, gap / 10)
-            lay = partial(layout.refined, best, part.guide, count, turn, seeds if turn == 0 else NO_LINES, few)
-            larger = layout_work(part.plan, count + len(best.segments))
-            found = refined = (yield from self._layout("refining the pattern", larger, _one(lay))) or best
-            if not part.settled and found.load_factor < part.pattern:
-                part.lines, part.pattern = found.segments, found.load_factor
-            found = ((yield from self._checkable(layout, found)) or best) if few else found
-            # A pattern that had to be thinned may do better from the same start with other fresh nodes.
-            idle += found.load_factor > (1 - worth) * best.load_factor and found is refined
-            part.settled |= len(part.lines) > MESH_LINES * count or (idle > 0 and turn > 0)
-            best = found if found.load_factor < best.load_factor else best
-            slim = best if few or layout.lines_in(best) < THINNABLE else slim
-        part.settled = True
-        if shown and slim and not few:
-            slim = (yield from self._checkable(layout, slim)) or slim
-        if shown and slim and self.simplify and open_gap() is not None:
-            yield from self._thinned(layout, slim, slim.load_factor * (1 + self.simplify))
+        part.settled = floor or not best
+        if not best:
+            return
+        if not shown or (self._leeway and not floor):
+            best = yield from self._refined_freely(layout, part, best, seeds, open_gap)
+        if shown:
+            best = yield from self._polished(layout, part, best, seeds, open_gap, floor)
+        if shown and self.simplify and open_gap() is not None:
+            yield from self._thinned(layout, best, best.load_factor * (1 + self.simplify))
 
     def simple_layout(self, part: Part) -> Chain:
         """Thinning keeps a pattern's general shape, and a simple pattern may have quite another."""
@@ -214,12 +255,12 @@ class PatternSearch:
         """The least load; but no more lines than can be checked by hand, and none that saves next to nothing."""
         return min(self.candidates, key=lambda candidate: candidate.merit, default=None)
 
-    def chosen(self, asked: bool) -> Candidate | None:
+    def chosen(self) -> Candidate | None:
         """The pattern with the fewest lines within `simplify` of the best. Unless that share was `asked` for, a
         pattern with too many lines to check does not count as the best."""
         if (best := self.best) is None:
             return None
-        least = self.least if asked else best.load_factor
+        least = self.least if self.asked else best.load_factor
         limit = least + abs(least) * (self.simplify + 1e-7)
         folds = [candidate.load_factor * (1 + 1e-7) for candidate in self.candidates if candidate.method == "fold"]
         allowed = [candidate for candidate in self.candidates if candidate.load_factor <= min([limit, *folds])]

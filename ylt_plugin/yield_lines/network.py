@@ -126,16 +126,16 @@ class Network:
             matrix += scatter(loads.on_rim[1], shape[0] + np.array([LIVE, DEAD]), column[:, None], shape)
         return matrix
 
-    def costs_at(self, segments: Array) -> Array:
-        found, skeleton = self.site.costs(segments), self.skeleton
-        fixed = segments[: len(skeleton.ends)]
-        found[1, : len(fixed)] = np.minimum(found[1, : len(fixed)], skeleton.fixity * norm(fixed[:, 1] - fixed[:, 0]))
-        found[:, : len(fixed)] *= skeleton.hinged
-        return found
+    def costs_at(self, segments: Array, numbers: Array) -> Array:
+        """The costs of the segments with these numbers, if they lay at those places."""
+        fixity = np.pad(self.skeleton.fixity, (0, len(self.lines)), constant_values=np.inf)[numbers]
+        found = self.site.costs(segments)
+        found[1] = np.minimum(found[1], fixity * norm(segments[:, 1] - segments[:, 0]))
+        return found * self.hinged[numbers]
 
     @cached_property
     def costs(self) -> Array:
-        return self.costs_at(self.nodes[self.ends])
+        return self.costs_at(self.nodes[self.ends], np.arange(len(self.ends)))
 
     @cached_property
     def row_limits(self) -> tuple[Array, Array]:

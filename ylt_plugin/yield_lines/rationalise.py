@@ -46,7 +46,11 @@ def _linearise(motion: Motion, directions: Array, with_cost: bool) -> tuple[spar
     for number, (end, which) in enumerate(np.ndindex(2, 2), 1):
         shifted[number, :, end] += STEP * directions[ends[:, end], which]
         column[number] = np.where(directions[ends[:, end], which].any(axis=1), 2 * ends[:, end] + which, -1)
-    rows, owners, values = network.influences(np.tile(ends, (5, 1)), shifted.reshape(-1, 2, 2))
+    # Many segments end at a corner or slide along an edge. Only the movements that exist are worked out.
+    moves = column >= 0
+    taken = np.flatnonzero(np.vstack([moves.any(axis=0), moves[1:]]))
+    rows, owners, values = network.influences(ends[taken % count], shifted.reshape(-1, 2, 2)[taken])
+    owners = taken[owners]
     amounts = (values * np.append(motion.values, 0)[network.columns[:, owners % count]]).sum(axis=0) / STEP
     base = owners < count
     matrix = scatter(amounts, rows, column.ravel()[owners], (network.row_count, size))
@@ -55,8 +59,10 @@ def _linearise(motion: Motion, directions: Array, with_cost: bool) -> tuple[spar
     if not with_cost:
         return matrix, np.zeros(size)
     turning = np.maximum([motion.rotations, -motion.rotations], 0)
-    change = np.array([((network.costs_at(s) - network.costs) * turning).sum(axis=0) / STEP for s in shifted[1:]])
-    return matrix, np.bincount(column[1:][column[1:] >= 0], change[column[1:] >= 0], size)
+    taken = np.flatnonzero(moves & turning.any(axis=0))
+    which = taken % count
+    change = (network.costs_at(shifted.reshape(-1, 2, 2)[taken], which) - network.costs[:, which]) * turning[:, which]
+    return matrix, np.bincount(column.ravel()[taken], change.sum(axis=0) / STEP, size)
 
 
 def _moved(network: Network, directions: Array, step: Array) -> Network:
@@ -152,8 +158,11 @@ def _joined(lines: Array, rotations: Array, network: Network, passable: Array) -
         away = unit(nodes[far] - nodes[node])
         straight = away @ away.T < (-0.9 if len(mine) == 2 else -1 + 1e-12)
         if len(mine) > 2:
-            straight &= np.isclose(rotations[mine][:, None], rotations[mine], rtol=1e-7, atol=0)
-        elif straight.any() and (far[0] == far[1] or not network.site.visible(nodes[None, far])[0]):
+            turns = rotations[mine]
+            straight &= np.abs(turns[:, None] - turns) <= 1e-7 * np.abs(turns)
+        if not straight.any() or (
+            len(mine) == 2 and (far[0] == far[1] or not network.site.visible(nodes[None, far])[0])
+        ):
             continue
         for i, j in zip(*np.nonzero(np.triu(straight))):
             first, second = mine[i], mine[j]
