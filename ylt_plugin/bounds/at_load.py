@@ -21,7 +21,7 @@ from ..solvers.conic import SETTINGS, maximise
 from .lower import OUT_OF_BALANCE, SafeField
 
 DIRECT = 1000  # triangles up to which the elastic field is tried first, as it costs little and is often the answer
-TOLERANCES = (1e-5, 1e-4)  # on the energy: as a rule, and at the lower bound itself, where the field has little room
+TOLERANCE = 1e-5  # on the energy; with more, a field at the lower bound often fails its checks and is sought again
 # Shares of the largest capacity: that which stands in for a capacity of zero, and that which the solver's rounding may
 # add to any. This field proves no bound.
 FLOOR, OVER_YIELD = 2e-5, 8e-5
@@ -48,7 +48,7 @@ def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fewest: int, clo
     # The solver stalls unless the energy is about 1 for each unknown.
     energy, program = energy_of(space) * space.statics.unknowns / size, space.statics.program(None, load)[0]
     for attempt in range(len(SETTINGS)):
-        solution = maximise(program, np.zeros(0), clock, TOLERANCES[tight], attempt, energy)
+        solution = maximise(program, np.zeros(0), clock, TOLERANCE, attempt, energy)
         if solution.solved and (found := fit(space.balanced(solution.x[: space.statics.unknowns], load), OVER_YIELD)):
             return found
         if clock.out:
