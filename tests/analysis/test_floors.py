@@ -8,9 +8,13 @@ from shapely import LineString, MultiPolygon, Point, box
 import ylt_plugin as ylt
 from tests.support.slabs import DATA, REFERENCES, assert_brackets, beam, case
 from ylt_plugin import Johansen, Load, Slab, Support, Zone
+from ylt_plugin.analysis.dead_load import dead_load_alone
+from ylt_plugin.bounds.lower_rounds import first_lower_mesh
 from ylt_plugin.elements import bernstein, quadrature
 from ylt_plugin.meshing.generate import spaced
 from ylt_plugin.placing.resolve import resolve
+from ylt_plugin.placing.symmetry import fold
+from ylt_plugin.solvers.clock import Clock
 from ylt_plugin.yield_lines.folds import straight_folds
 
 OFFICE = (2.0231, 2.0449)  # strict bounds from other programs
@@ -30,13 +34,27 @@ def test_an_office_floor(tmp_path):
     assert "It gives way in the bay between the columns at" in str(result) and "above the upper bound: " in str(result)
 
 
+def test_a_floors_dead_load_is_shown_safe_on_a_coarse_mesh_or_else_on_a_finer_one():
+    folded = fold(resolve(ylt.read(DATA / "floors" / "office_17_columns.geo")))
+    first = len(first_lower_mesh(folded.part).triangles)
+    light, heavy = (dead_load_alone(folded, Clock(), factor).safe for factor in (1.0, 1.85))
+    assert light.holds and light.bound >= 1 and len(light.field.mesh.triangles) < first / 3
+    assert heavy.holds and heavy.bound >= 1.85 and len(heavy.field.mesh.triangles) >= first
+
+
+def test_a_pattern_of_many_lines_is_not_given_up_for_a_poor_one():
+    """The best pattern has fans of some hundreds of lines. One of few lines comes within 1%, and may be simplified."""
+    pattern = ylt.solve(case("hexagon_notched")).pattern
+    assert len(pattern.yield_lines) <= 150 and pattern.load_factor < 1.02 * REFERENCES["hexagon_notched"][1]
+
+
 def test_the_best_straight_fold():
     """Between the faces of two rows of columns a span of 7 needs 8 (m + m_top) / L^2, over the slab's whole width."""
     columns = MultiPolygon([box(x, y, x + 0.4, y + 0.4) for x in (0, 5, 12.4, 18) for y in (0, 3.6)])
     plan = resolve(Slab([Zone(box(0, 0, 18.4, 4), Johansen(1, 1, 2, 2))], [Support(columns, "column")]))
-    assert min(fold.load_factor for fold in straight_folds(plan)) == pytest.approx(24 / 49)
+    assert min(one.load_factor for one in straight_folds(plan)) == pytest.approx(24 / 49)
     overhang = resolve(beam(5, {1: "supported", 4: "supported"}, [Load(LineString([(2.5, 0), (2.5, 1)]))]))
-    assert min(fold.load_factor for fold in straight_folds(overhang)) == pytest.approx(4 / 3)
+    assert min(one.load_factor for one in straight_folds(overhang)) == pytest.approx(4 / 3)
 
 
 @pytest.mark.long

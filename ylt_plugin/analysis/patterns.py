@@ -204,14 +204,13 @@ class PatternSearch:
             best = (yield from self._checkable(layout, best)) or best
         leeway, idle = self._leeway * floor, 0
         for turn in range(FLOOR_TURNS if floor else PANEL_TURNS):
-            near = not floor and best.load_factor < self.least * (1 + self._leeway) and self._leeway
+            near = self._leeway > 0 and not floor and best.load_factor < self.least * (1 + self._leeway)
             if open_gap() is None or near or idle == (1 if leeway else PATIENCE):
                 break
             refined = yield from self._refined(layout, part, best, turn, seeds, few=True)
             found = (yield from self._checkable(layout, refined)) or best
-            gained = (
-                found.load_factor < (1 - max(SETTLED, leeway / 2)) * best.load_factor and (open_gap() or 0) > leeway
-            )
+            worth = max(SETTLED, leeway / 2)
+            gained = found.load_factor < (1 - worth) * best.load_factor and (open_gap() or 0) > leeway
             best = found if found.load_factor < best.load_factor else best
             # A pattern that had to be thinned may do better from the same start with other fresh nodes.
             again = found is not refined and (not leeway or best.load_factor > DEAR_THINNING * refined.load_factor)
