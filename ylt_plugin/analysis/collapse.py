@@ -28,7 +28,6 @@ from .patterns import Candidate, PatternSearch, by_mesh
 from .settings import Settings
 from .worst_place import at_worst_place
 
-SEARCHING = 0.97  # of the time; checking and writing the finest mesh that this reaches takes about the rest
 NEAR_ENOUGH = 0.1  # a pattern within this share of the upper bound is taken to show where the slab fails
 
 
@@ -47,7 +46,7 @@ def _sought(bracket: Bracket, settings: Settings, lines_only: bool, clock: Clock
     optimiser = settings.optimiser or "sequential"
     if settings.method in ("auto", "bounds") and not lines_only:
         bracket.first = {"dead load": check_dead_load()} if search.folded.part.has_dead_load else {}
-        bracket.tighten(clock.share(SEARCHING), optimiser if settings.method == "auto" else None)
+        bracket.tighten(clock, optimiser if settings.method == "auto" else None)
         return bracket, found[0] if found else unchecked(clock) if bracket.first else DeadLoad()
     if settings.method == "predict":
         search.predict(optimiser, clock)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from ..model.numbers import down, up
 
 GRACE = 2.0  # seconds past the time limit that the first bracket may take
+SEARCHING = 0.97  # of the time limit; checking and writing the finest mesh that this reaches takes about the rest
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class Clock:
 @contextmanager
 def started(seconds: float, say: Callable[[str], None] | None, stop: threading.Event | None) -> Iterator[Clock]:
     """A running clock that Ctrl-C stops. A second Ctrl-C interrupts as usual."""
-    clock = Clock(time.monotonic() + seconds, stop or threading.Event(), say or (lambda _: None))
+    clock = Clock(time.monotonic() + SEARCHING * seconds, stop or threading.Event(), say or (lambda _: None))
     if threading.current_thread() is not threading.main_thread():
         yield clock
         return
