@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .api import design, read, shakedown, solve, verify
     from .codes.sections import Plate, Section
     from .errors import AnalysisError, InputError
-    from .model.slab import Load, Slab, Support, Zone
+    from .model.slab import Load, Opening, Slab, Support, Zone
     from .model.vehicles import Vehicle, Wheel
     from .output.result import Result
     from .strength.criteria import Johansen, Mises
@@ -21,6 +21,7 @@ __all__ = [
     "Johansen",
     "Load",
     "Mises",
+    "Opening",
     "Plate",
     "Result",
     "Section",

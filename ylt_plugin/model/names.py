@@ -20,11 +20,13 @@ KEYS = {
     "clamped": ("m_top", "liftoff"),
     "column": ("m_top", "liftoff"),
     "beam": ("m", "m_top"),
-    "vehicle": ("type", "angle", "q", "case"),
-    "load": ("q", "low", "case", "q_end", "along"),
-    "dead": ("q", "case", "q_end", "along"),
+    "vehicle": ("type", "angle", "q", "case", "psi0"),
+    "load": ("q", "low", "case", "q_end", "along", "psi0", "arrange", "factored"),
+    "dead": ("q", "case", "q_end", "along", "factored"),
+    "opening": ("covered",),
 }
-WORDS = ("criterion", "distribution", "case", "liftoff", "outer", "along", "type", *BARS)
+SWITCHES = ("liftoff", "arrange", "factored", "covered")
+WORDS = ("criterion", "distribution", "case", "outer", "along", "type", *SWITCHES, *BARS)
 SELF = "self"  # as the value of q
 LONGEST = 127  # gmsh cuts longer names
 
@@ -39,6 +41,7 @@ _FORCE_UNIT = re.compile(
     r"\s*(?:(kn|mn|kips?|lbf?|n(?=/))(?:\s*(?:/|per)\s*(?:mm|cm|m|ft|in)\^?(2)?())?|(kpa|psf|mpa))(?!\w|\s*/| per)",
     re.I,
 )
+_COVERED = re.compile(r"\bcovered\s*=\s*(\w+)", re.I)
 _LIFTOFF = re.compile(r"\b(no |not |without )?lift ?off( yes| true| no| false)?\b")
 
 
@@ -54,6 +57,19 @@ class Name:
     @property
     def keys(self) -> set[str]:
         return {*self.numbers, *self.words}
+
+    def switch(self, key: str) -> bool | None:
+        """A key that is yes or no, if it is given."""
+        word = self.words.get(key)
+        if word is None:
+            return None
+        if word not in ("yes", "true", "1", "no", "false", "0"):
+            raise InputError(f"{key}={word} is not understood; write yes or no")
+        return word in ("yes", "true", "1")
+
+
+def yes_or_no(switch: bool | None) -> str | None:
+    return {True: "yes", False: "no", None: None}[switch]
 
 
 def _clean(text: str) -> str:
@@ -123,7 +139,8 @@ def role_of(text: str, dimension: int | None = None) -> str | None:
     phrase = leading_phrase(text := _clean(text))[0]
     if phrase and not _is_plain_surface(phrase, text, dimension):
         return PHRASES[phrase]
-    return "opening" if dimension in (None, 2) and "=" not in text and is_named_opening(text) else None
+    label = _COVERED.sub("", text)
+    return "opening" if dimension in (None, 2) and "=" not in label and is_named_opening(label) else None
 
 
 def parse(text: str, dimension: int | None = None, own: bool = False) -> Name:
@@ -131,7 +148,8 @@ def parse(text: str, dimension: int | None = None, own: bool = False) -> Name:
     text = _clean(text)
     phrase, rest = leading_phrase(text)
     if phrase is None or _is_plain_surface(phrase, text, dimension):
-        return Name(role_of(text, dimension))
+        covered = _COVERED.search(text)  # as in `roof light opening covered=yes`
+        return Name(role_of(text, dimension), words={"covered": covered[1].lower()} if covered else {})
     role, rest = PHRASES[phrase], re.sub(r"[()\[\]]", " ", rest).lstrip("_")
     if role == "ignore":
         return Name(role)
@@ -171,6 +189,8 @@ def parse(text: str, dimension: int | None = None, own: bool = False) -> Name:
 def _key_hint(key: str, role: str, phrase: str, value: str) -> str:
     if key == "q":
         return f"A load is a group of its own: 'load {phrase} q={value}', or 'dead {phrase} q={value}'."
+    if key in ("arrange", "psi0"):
+        return "It belongs on a live load."
     return suggestion(key, KEYS.get(role, ()))
 
 
@@ -194,6 +214,7 @@ def spell(
             {"type": thing.type, "angle": thing.angle or None, "q": None if thing.q == 1 else thing.q},
         )
         keys["case"] = thing.case and re.sub(r"[^\w.+-]", "-", thing.case)
+        keys["psi0"] = thing.psi0
     elif isinstance(thing, Support):
         role, keys = thing.kind, {"m": thing.m, "m_top": thing.m_top, "liftoff": "yes" if thing.liftoff else None}
     else:
@@ -205,6 +226,9 @@ def spell(
             "along": thing.along,
             "low": low,
             "case": thing.case and re.sub(r"[^\w.+-]", "-", thing.case),
+            "psi0": thing.psi0,
+            "arrange": yes_or_no(thing.arrange),
+            "factored": "yes" if thing.factored else None,
         }
     keys |= replaced
     pairs = [f"{k}={v if isinstance(v, str) else format(v, f'.{digits}g')}" for k, v in keys.items() if v is not None]

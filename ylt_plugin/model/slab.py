@@ -13,6 +13,7 @@ from ..errors import InputError, suggestion
 from ..geometry import Array, Geometry
 from ..strength.criteria import Criterion, Johansen
 from .plane import Plane
+from .questions import Question
 from .shapes import CURVE, POINT, SURFACE, Drawn, Shape
 from .vehicles import Vehicle
 
@@ -178,6 +179,8 @@ class Load(Drawn):
     In a shakedown analysis it varies between `low` and `q`, together with the other loads of its `case`.
     A `self_weight` is `q` times the weight of the sections under it. With `q_end` it varies `along` an axis,
     from its least coordinate to its greatest. In a plan that has become `q` times the `profile`, a + b x + c y.
+    `psi0` is its share beside a leading case. `arrange` says whether it stands only where it is worst, and None leaves
+    that to the analysis. It is `factored` if it holds a combination's factor already.
     """
 
     geometry: Geometry
@@ -193,6 +196,9 @@ class Load(Drawn):
     along: str | None = None
     profile: tuple[float, float, float] = field(default=UNIFORM, repr=False)
     vehicle: int | None = field(default=None, compare=False, repr=False)  # whose wheel it is
+    psi0: float | None = None
+    arrange: bool | None = None
+    factored: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or ("dead" if self.dead else "load"))
@@ -207,6 +213,10 @@ class Load(Drawn):
             raise InputError("q_end is for a surface or a curve, and does not go with low or with q=self")
         if self.self_weight and not (self.dead and self.dimension == 2):
             raise InputError("the slab's own weight is a dead load on a surface; write 'dead q=self'")
+        if self.psi0 is not None and (self.dead or not 0 <= self.psi0 <= 1):
+            raise InputError("psi0 belongs on a live load, and lies between 0 and 1")
+        if self.arrange is not None and (self.dead or self.dimension != 2):
+            raise InputError("arrange belongs on a live load on a surface; any other load always acts whole")
 
     @property
     def varies(self) -> bool:
@@ -261,19 +271,30 @@ def total_and_magnitude(loads: Iterable[Load], live: float = 1.0, dead: float = 
 
 
 @dataclass(frozen=True)
+class Opening:
+    """If it is `covered`, glass, a hatch or a grating hands the area load on it evenly to its edges.
+    False drops that load. None does so too, but leaves it an open question in a wall."""
+
+    geometry: Geometry
+    _: KW_ONLY
+    covered: bool | None = None
+    name: str = "opening"
+
+
+@dataclass(frozen=True)
 class Slab:
     """A slab or plate: the union of its zones less its openings. With no live load, a unit pressure acts.
 
     `mesh` holds the corners [triangle, corner, xy] of the user's own mesh, if there is one.
     `defaults` and `warnings` say what was assumed while reading a file. `arcs` holds the start, the middle and the end
     of each piece of a curve that a chord stands for, and `overlaps` the area that each load's patches have twice.
-    A wall has a `bearing`, which with `elevation` gives its Plane.
+    A wall has a `bearing`, which with `elevation` gives its Plane. `questions` are those that its file leaves open.
     """
 
     zones: Sequence[Zone]
     supports: Sequence[Support] = ()
     loads: Sequence[Load] = ()
-    openings: Sequence[Geometry] = ()
+    openings: Sequence[Geometry | Opening] = ()
     _: KW_ONLY
     name: str = "slab"
     elevation: float = 0.0
@@ -287,20 +308,37 @@ class Slab:
     bearing: float | None = None
     vehicles: Sequence[Vehicle] = ()
     checksums: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # of the files as read
+    questions: Sequence[Question] = field(default=(), repr=False)
+
+    @property
+    def named_openings(self) -> list[Opening]:
+        """Each opening as an Opening, whether or not it was given as a bare shape."""
+        names = [*self.opening_names, *["opening"] * len(self.openings)]
+        return [one if isinstance(one, Opening) else Opening(one, name=name) for one, name in zip(self.openings, names)]
 
     @property
     def plane(self) -> Plane:
         return Plane(self.elevation, self.bearing)
 
     def __post_init__(self) -> None:
-        for key in ("zones", "supports", "loads", "openings", "sources", "defaults", "warnings", "vehicles"):
+        for key in (
+            "zones",
+            "supports",
+            "loads",
+            "openings",
+            "sources",
+            "defaults",
+            "warnings",
+            "vehicles",
+            "questions",
+        ):
             object.__setattr__(self, key, tuple(getattr(self, key)))
         for key, kind in (("zones", Zone), ("supports", Support), ("loads", Load), ("vehicles", Vehicle)):
             if not all(isinstance(item, kind) for item in getattr(self, key)):
                 raise InputError(f"a slab's {key} must be {kind.__name__} objects")
         if not self.zones:
             raise InputError("a slab needs at least one zone")
-        if any(_dimension(opening, "an opening") != 2 for opening in self.openings):
+        if any(_dimension(opening.geometry, "an opening") != 2 for opening in self.named_openings):
             raise InputError("an opening must be a surface")
         if self.mesh is not None:
             object.__setattr__(self, "mesh", np.array(self.mesh, dtype=float).reshape(-1, 3, 2))

@@ -98,6 +98,7 @@ class Vehicle(Drawn):
     name: str = "vehicle"
     type: str = ""
     source: str = ""
+    psi0: float | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.wheels, str):
@@ -110,5 +111,7 @@ class Vehicle(Drawn):
             raise InputError(f"a vehicle has from 1 to {MOST_WHEELS} wheels")
         if not 0 < self.q < math.inf or not math.isfinite(self.angle):
             raise InputError("q multiplies a vehicle's wheels and must be positive, and its angle must be finite")
+        if self.psi0 is not None and not 0 <= self.psi0 <= 1:
+            raise InputError("psi0 lies between 0 and 1")
         if self.angle and self.dimension == 1:
             raise InputError("a vehicle on a path heads along it; remove angle")

@@ -14,8 +14,8 @@ from scipy.spatial import KDTree
 
 from ..errors import InputError, printable
 from ..geometry import Array, Geometry, cross, dot, left_of, norm, only, parts, tidy, union, unit
-from ..model.names import LONGEST, spell
-from ..model.slab import Load, Slab, Support, Zone
+from ..model.names import LONGEST, spell, yes_or_no
+from ..model.slab import Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle
 from ..placing.plan import Frame
 from ..placing.zones import LEAST_ON_SLAB
@@ -121,7 +121,10 @@ def _criterion_file(criterion: Tabulated, slab: Slab, path: Path) -> str:
     return name
 
 
-def _name(thing: Zone | Support | Load | Vehicle, slab: Slab, path: Path) -> str:
+def _name(thing: Zone | Opening | Support | Load | Vehicle, slab: Slab, path: Path) -> str:
+    if isinstance(thing, Opening):
+        key = "" if thing.covered is None else f"covered={yes_or_no(thing.covered)}"
+        return " ".join(filter(None, ["opening", thing.name, key]))
     thing = replace(thing, name=thing.name.partition(" (")[0])  # without the role that --group gave it
     if isinstance(thing, Zone) and isinstance(thing.criterion, Tabulated):
         return spell(thing, 12, LONGEST, False, criterion=_criterion_file(thing.criterion, slab, path))
@@ -146,20 +149,19 @@ def write_geo(slab: Slab, path: Path) -> None:
     lines = [f"{CONVERTED}, converted from {origin}. Each group's name is its role."]
     if any(zone.section for zone in slab.zones):
         lines.append("// The sections take their national choices from the TOML file's [code], or else the defaults.")
-    things: list[Zone | Support | Load | Vehicle | None] = [
+    things: list[Zone | Opening | Support | Load | Vehicle] = [
         *_clipped(slab.zones),
-        *[None] * len(slab.openings),
+        *(replace(opening, name="") for opening in slab.named_openings),
         *slab.supports,
         *slab.loads,
         *slab.vehicles,
     ]
-    openings = iter(slab.openings)
     for number, thing in enumerate(things, 1):
-        name = "opening" if thing is None else _name(thing, slab, path)
+        name = _name(thing, slab, path)
         if name in used:
-            name = f"opening {number}" if thing is None else _name(replace(thing, name=f"n{number}"), slab, path)
+            name = _name(replace(thing, name=f"n{number}"), slab, path)
         if len(name.encode()) > LONGEST:
             raise InputError(f"'{name}' has too many keys for a name in gmsh, which holds {LONGEST} characters")
         used.add(name)
-        lines.append(script.group(name, next(openings) if thing is None else thing.geometry))
+        lines.append(script.group(name, thing.geometry))
     write_text(path, "\n".join(lines) + "\n")

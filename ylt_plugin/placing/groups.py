@@ -153,30 +153,40 @@ class Bearing:
         sizes = np.bincount(outline.edge_patch, shapely.length(as_lines(outline.segments)), outline.count)
         return [(lines[on & (patch == i)], size) for i, size in enumerate(sizes)]
 
-    def _area_load(self, number: int, ledger: Ledger) -> list[tuple[Array, float]]:
+    def _area_load(self, number: int, ledger: Ledger, covered: Geometry | None) -> list[tuple[Array, float]]:
         arrangement, on = self.arrangement, self.bending | self.over_columns
         faces, areas = arrangement.owned(number), arrangement.areas
         ledger.placed(faces @ areas)
         ledger.explain(-ledger.doubled, "has patches that overlap, and acts once there; to add, use two groups", True)
-        for patch in np.array(ledger.patches)[~faces[:, on].any(axis=1)]:
+        mine = any_of(faces)
+        if covered is not None and not covered.is_empty:
+            on_covers = mine & ~on & (shapely.area(shapely.intersection(arrangement.faces, covered)) > 0.99 * areas)
+            ledger.explain(-areas @ on_covers, "lies on a covered opening")
+        else:
+            on_covers = np.zeros_like(mine)
+        for patch in np.array(ledger.patches)[~faces[:, on | on_covers].any(axis=1)]:
             raise ledger.refuse(patch, f"{OUTSIDE}; keep it on the slab")
         shells = shapely.get_exterior_ring(parts(union([self.shape.gross, self.surface]), 2))
-        within, mine = any_of(arrangement.inside(shapely.polygons(shells))), any_of(faces)
+        within = any_of(arrangement.inside(shapely.polygons(shells))) | on_covers
         lost = (faces & ~within) @ areas / ledger.chorded
         self._off_the_slab(ledger, arrangement.faces[mine & ~within], lost[faces[:, mine & ~within].argmax(axis=0)])
-        if (over := mine & within & ~on).any():
+        if (over := mine & within & ~on & ~on_covers).any():
             whole = (mine == arrangement.inside(np.array([self.shape.gross]))[0]).all()
             place = ledger.frame.place(arrangement.surface(over))
             ledger.explain(-areas @ over, f"covers an opening at {place}; no load acts there", warn=not whole)
         return [(arrangement.faces[patch & on], patch @ areas) for patch in faces]
 
-    def load(self, number: int, ledger: Ledger) -> dict[float, Geometry]:
-        """Where the load acts, by the factor on its q that keeps each patch's force as drawn."""
+    def load(self, number: int, ledger: Ledger, covered: Geometry | None = None) -> dict[float, Geometry]:
+        """Where the load acts, by the factor on its q that keeps each patch's force as drawn.
+        What lies on the `covered` openings is left to them."""
         if ledger.dimension == 0:
             xy, times = np.unique(self._points(number, ledger), axis=0, return_counts=True)
             ledger.explain(len(xy) - times.sum(), "has points in one place, whose forces add", warn=True)
             return {float(n): shapely.multipoints(xy[times == n]) for n in np.unique(times)}
-        pieces, placed = zip(*(self._line_load, self._area_load)[ledger.dimension - 1](number, ledger))
+        if ledger.dimension == 1:
+            pieces, placed = zip(*self._line_load(number, ledger))
+        else:
+            pieces, placed = zip(*self._area_load(number, ledger, covered))
         factors, found = ledger.sizes / np.array(placed), {}
         factors[np.abs(factors - 1) < KEPT_FORCE] = 1
         left = np.array([len(piece) > 0 for piece in pieces])

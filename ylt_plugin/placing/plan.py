@@ -24,6 +24,7 @@ from ..geometry import (
     unit,
     weld,
 )
+from ..model.questions import Place, Question
 from ..model.shapes import SURFACE
 from ..model.slab import Load, Slab, Support, Zone, total_and_magnitude
 
@@ -46,6 +47,11 @@ class Frame:
         """Survey coordinates have fewer digits to spare, and a sliver's sides may cross in them."""
         found = shapely.transform(geometry, self.outward)
         return only(shapely.make_valid(found, method="structure"), 2) if found.area and not found.is_valid else found
+
+    def position(self, geometry: Geometry) -> Place:
+        """A point of the geometry in the user's coordinates, for results."""
+        x, y = np.round(self.outward(shapely.get_coordinates(geometry.representative_point())[0]), 4).tolist()
+        return x + 0.0, y + 0.0
 
     def place(self, geometry: Geometry) -> str:
         """A point of the geometry in the user's coordinates, for messages."""
@@ -77,7 +83,8 @@ class Account:
 
 @dataclass(frozen=True)
 class Plan:
-    """`region` is what can bend: the outline less openings and column footprints."""
+    """`region` is what can bend: the outline less openings and column footprints. `questions` are those that the
+    drawing itself leaves open."""
 
     source: Slab
     frame: Frame
@@ -88,6 +95,7 @@ class Plan:
     defaults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     accounts: tuple[Account, ...] = ()
+    questions: tuple[Question, ...] = ()
 
     @cached_property
     def slab(self) -> Slab:
@@ -112,6 +120,7 @@ class Plan:
             for size in [frame.moment / frame.length**load.dimension]
         ]
         notes: dict[str, Any] = {"defaults": self.defaults, "warnings": self.warnings, "arcs": None, "overlaps": {}}
+        notes["questions"] = self.questions
         return replace(self.source, zones=zones, supports=supports, loads=loads, openings=(), vehicles=(), **notes)
 
     @cached_property

@@ -11,6 +11,7 @@ from ..geometry import TOUCH, only, tidy, union
 from ..model.slab import Load, Slab, Support
 from ..strength.criteria import sphere
 from .accounts import Ledger
+from .covers import Cover, rim_of
 from .doubts import doubts_about, require_one_support_per_edge
 from .groups import Bearing
 from .plan import Account, Frame, Plan
@@ -31,9 +32,8 @@ def _frame(slab: Slab) -> Frame:
 
 def _ledgers(slab: Slab, frame: Frame, warnings: list[str], exact: bool) -> list[Ledger]:
     """One for each zone, opening, support and load, in that order."""
-    names = [*slab.opening_names, *["opening"] * len(slab.openings)]
     groups = [(z.name, "slab", z.geometry) for z in slab.zones]
-    groups += [(name, "opening", opening) for name, opening in zip(names, slab.openings)]
+    groups += [(opening.name, "opening", opening.geometry) for opening in slab.named_openings]
     groups += [(s.name, s.kind, s.geometry) for s in slab.supports]
     groups += [(q.name, "dead" if q.dead else "load", q.geometry) for q in slab.loads]
     drawn = [shapely.transform(geometry, frame.inward) for _, _, geometry in groups]
@@ -52,18 +52,28 @@ def _ledgers(slab: Slab, frame: Frame, warnings: list[str], exact: bool) -> list
     return found
 
 
-def _loads(load: Load, number: int, bearing: Bearing, ledger: Ledger) -> tuple[list[Load], Account]:
-    frame, shapes = ledger.frame, bearing.load(number, ledger)
-    whole = ledger.drawn if ledger.drawn.is_valid else union(shapely.make_valid(ledger.patches))  # they may touch
-    size, load = (
-        frame.length**load.dimension / frame.moment,
-        replace(load, geometry=only(whole, load.dimension)).profiled(),
-    )
-    loads = [
-        replace(load, geometry=shape, q=load.q * size * factor, low=load.low * size * factor, group=number)
-        for factor, shape in shapes.items()
+def _covers(slab: Slab, ledgers: list[Ledger], bearing: Bearing) -> list[Cover]:
+    """`ledgers` are the openings'."""
+    return [
+        Cover(opening.name, patch, rim_of(patch, bearing.surface))
+        for opening, ledger in zip(slab.named_openings, ledgers)
+        if opening.covered
+        for patch in ledger.patches
     ]
+
+
+def _loads(
+    load: Load, number: int, bearing: Bearing, ledger: Ledger, covers: list[Cover]
+) -> tuple[list[Load], Account]:
+    frame, shapes = ledger.frame, bearing.load(number, ledger, union(cover.area for cover in covers))
+    whole = ledger.drawn if ledger.drawn.is_valid else union(shapely.make_valid(ledger.patches))  # they may touch
+    load = replace(load, geometry=only(whole, load.dimension), group=number).profiled()
     drawn = load.total / load.extent * float(ledger.sizes.sum() + ledger.doubled) * frame.length**load.dimension
+    size = frame.length**load.dimension / frame.moment
+    load = replace(load, q=load.q * size, low=load.low * size)
+    loads = [replace(load, geometry=shape, q=load.q * k, low=load.low * k) for k, shape in shapes.items()]
+    if load.dimension == 2:
+        loads += filter(None, (cover.handed(load, ledger) for cover in covers))
     return loads, ledger.closed(union(shapes.values()), (drawn, sum(part.total for part in loads) * frame.moment))
 
 
@@ -137,6 +147,7 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
     if bearing.region.is_empty:
         raise InputError("the openings and columns leave nothing of the slab")
 
+    covers = _covers(slab, ledgers[len(slab.zones) : first], bearing)
     zones, supports, loads = [], [], list[Load]()
     for number, (zone, ledger) in enumerate(shape.zones):
         ledger.found = bearing.zone(number, ledger)
@@ -149,7 +160,10 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
             supports.append(replace(thing.scaled(1 / frame.moment, 1 / frame.length), geometry=geometry))
             accounts.append(ledger.closed(geometry))
         else:
-            placed, account = (_self_weight if thing.self_weight else _loads)(thing, number, bearing, ledger)
+            if thing.self_weight:
+                placed, account = _self_weight(thing, number, bearing, ledger)
+            else:
+                placed, account = _loads(thing, number, bearing, ledger, covers)
             loads += placed
             accounts.append(account)
     if all(load.dead for load in loads) and not slab.vehicles:
@@ -158,4 +172,5 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
     require_one_support_per_edge(supports, frame)
     plan = Plan(slab, frame, bearing.region, tuple(zones), tuple(supports), tuple(loads), accounts=tuple(accounts))
     plan = replace(plan, defaults=tuple(defaults), warnings=tuple(dict.fromkeys(warnings + doubts_about(plan))))
+    plan = replace(plan, questions=tuple(slab.questions))
     return with_vehicles(plan) if slab.vehicles else plan

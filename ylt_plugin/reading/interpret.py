@@ -10,7 +10,7 @@ import shapely
 from ..errors import InputError
 from ..geometry import Geometry, only, union
 from ..model import names
-from ..model.slab import Load, Slab, Support, Zone
+from ..model.slab import Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle, wheels_named
 from ..placing.resolve import resolve
 from .assign import Named, assign, gives_support, listed, named_as, same_name
@@ -23,10 +23,7 @@ OVERRIDES = ("m", "m_top", "q")
 
 def _supports(named: Named, warnings: list[str]) -> list[Support]:
     group, name, title = named.group, named.name, named.title
-    word = name.words.get("liftoff", "no")
-    if word not in ("yes", "true", "1", "no", "false", "0"):
-        raise InputError(f"liftoff={word} is not understood; write yes or no")
-    liftoff = word in ("yes", "true", "1")
+    liftoff = bool(name.switch("liftoff"))
 
     def support(shape: Geometry, kind: str) -> Support:
         return Support(
@@ -57,7 +54,17 @@ def _load(named: Named) -> Load:
         q_end=name.numbers.get("q_end"),
         along=name.words.get("along"),
         self_weight="q" in name.words,
+        psi0=name.numbers.get("psi0"),
+        arrange=name.switch("arrange"),
+        factored=bool(name.switch("factored")),
     )
+
+
+def _opening(named: Named) -> Geometry | Opening:
+    covered = named.name.switch("covered")
+    if covered is None:
+        return named.group.geometry
+    return Opening(named.group.geometry, covered=covered, name=named.title)
 
 
 def _vehicle(named: Named, defined: Mapping[str, Any]) -> Vehicle:
@@ -174,8 +181,7 @@ def interpret(
     _with_overrides(named, Group("", None, 2, whole), overrides)
 
     zones = zones_of([one for one in named if one.name.role == "slab"], find, code, defaults, warnings)
-    openings = [one for one in named if one.name.role == "opening"]
-    supports, loads, vehicles, overlaps = [], [], [], dict[str, float]()
+    openings, supports, loads, vehicles, overlaps = [], [], [], [], dict[str, float]()
     for one in named:
         try:
             if one.name.role in ("load", "dead"):
@@ -183,7 +189,9 @@ def interpret(
                 overlaps |= {one.title: one.group.overlap} if one.group.overlap else {}
             elif one.name.role == "vehicle":
                 vehicles.append(_vehicle(one, defined))
-            elif one.name.role not in (None, "ignore", "slab", "opening"):
+            elif one.name.role == "opening":
+                openings.append(_opening(one))
+            elif one.name.role not in (None, "ignore", "slab"):
                 supports += _supports(one, warnings)
         except InputError as error:
             raise one.complaint(error) from None
@@ -192,7 +200,7 @@ def interpret(
         zones + plain,
         supports,
         loads,
-        [one.group.geometry for one in openings],
+        openings,
         name=path.name,
         elevation=drawing.plane.offset,
         bearing=drawing.plane.bearing,
@@ -200,7 +208,7 @@ def interpret(
         sources=[str(source.resolve()) for source in (path, *drawing.sources)],
         defaults=list(dict.fromkeys(defaults)),
         warnings=warnings,
-        opening_names=[one.title for one in openings],
+        opening_names=[one.title for one in named if one.name.role == "opening"],
         arcs=drawing.arcs,
         overlaps=overlaps,
         vehicles=vehicles,

@@ -1,0 +1,22 @@
+"""What must be settled before a slab is said to carry its load."""
+
+from dataclasses import dataclass
+
+FACTORS, SELF_WEIGHT, LOADS, ARRANGEMENT, VEHICLE = "factors", "self-weight", "loads", "arrangement", "vehicle"
+PUNCHING, SHEAR, ROTATION, DRAWING = "punching", "shear", "rotation", "drawing"
+KINDS = (FACTORS, SELF_WEIGHT, LOADS, ARRANGEMENT, VEHICLE, PUNCHING, SHEAR, ROTATION, DRAWING)
+SCOPE = "scope"  # what ylt does not cover: it is listed, and is never open
+
+Place = tuple[float, float]  # in the user's coordinates
+
+
+@dataclass(frozen=True)
+class Question:
+    """`what` is the thing that is not settled, and `mend` what to type to settle it.
+    A check answers a question by naming its `subject`, so one with no subject can only be accepted."""
+
+    kind: str
+    what: str
+    mend: str = ""
+    position: Place | None = None
+    subject: str = ""
