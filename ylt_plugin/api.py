@@ -11,13 +11,16 @@ from .analysis import design as designs
 from .analysis import shakedown as shakedowns
 from .analysis.answer import Answer
 from .analysis.collapse import collapse
-from .analysis.combinations import governing, plans_of
+from .analysis.combinations import governing
+from .analysis.explain import explained
+from .analysis.load_questions import with_model_questions
+from .analysis.loadings import loadings_of
 from .analysis.reliability import Analysis, with_reliability
 from .analysis.settings import Combination, Settings, units_of
 from .checking.verify import Verdict, verify_file
-from .errors import InputError
+from .errors import InputError, MechanismError
 from .model.slab import Slab
-from .output.result import Result
+from .output.result import Result, result_of
 from .placing.plan import Plan
 from .placing.resolve import resolve
 from .reading.formats import about
@@ -56,19 +59,31 @@ def _run(
 ) -> Result:
     if not isinstance(slab, Slab):
         raise InputError("the first argument must be a Slab; read a file with ylt.read(path)")
-    units = units_of(slab, settings.units)
+    units, plan = units_of(slab, settings.units), resolve(slab)
+
+    def finished(answer: Answer) -> Result:
+        return result_of(replace(answer, _evidence=replace(answer._evidence, unfactored=plan), units=units))
+
     with started(settings.time_limit, progress, stop) as clock:
-        answer = work(plan := resolve(slab), clock)
-    answer = replace(answer, _evidence=replace(answer._evidence, unfactored=plan))
-    cut_short = [f"{clock.ending}; the figures are the best found by then"] * clock.ran_out.is_set()
-    return Result(**vars(replace(answer, units=units, warnings=(*answer.warnings, *cut_short))))
+        try:
+            answer = work(plan, clock)
+        except MechanismError as error:
+            shown = explained(error, clock)
+            error.result = finished(shown) if shown else None
+            raise
+    if clock.ran_out.is_set():
+        answer = replace(answer, warnings=(*answer.warnings, f"{clock.ending}; the figures are the best found by then"))
+    return finished(answer)
 
 
 def _each_combination(analysis: Analysis, settings: Settings) -> Callable[[Plan, Clock], Answer]:
     def one(plan: Plan, clock: Clock) -> Answer:
         return with_reliability(analysis, plan, settings, clock)
 
-    return lambda plan, clock: governing(one, plans_of(plan, settings), settings, clock)
+    def each(plan: Plan, clock: Clock) -> Answer:
+        return with_model_questions(governing(one, loadings_of(plan, settings), clock), plan, settings)
+
+    return each
 
 
 def solve(
@@ -84,9 +99,18 @@ def solve(
     units: Mapping[str, str] | None = None,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
+    loads: str | None = None,
+    accept: Sequence[str] = (),
+    arrange: bool | None = None,
+    combination: Sequence[str] = (),
 ) -> Result:
-    """The collapse load factor. `progress` receives lines of text; setting `stop` ends the run with the best so far."""
-    settings = Settings(method, gap, time_limit, optimiser, simplify, reliability, combinations, units or {})
+    """The collapse load factor. `progress` receives lines of text; setting `stop` ends the run with the best so far.
+
+    `loads` is "characteristic" or "design", `accept` lists kinds of open item, and `arrange` says whether live area
+    loads may stand on a part only. `combination` names the combinations to run, if not all.
+    """
+    search = (method, gap, time_limit, optimiser, simplify, reliability)
+    settings = Settings(*search, combinations, units or {}, loads, accept, arrange, combination)
     return _run(_each_combination(collapse, settings), slab, settings, progress, stop)
 
 

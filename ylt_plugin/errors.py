@@ -4,6 +4,9 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
+
+Known = TypeVar("Known", bound=Exception)
 
 
 class InputError(ValueError):
@@ -14,8 +17,23 @@ class AnalysisError(RuntimeError):
     """The input was understood, but no result could be computed."""
 
 
-class DeadLoadError(InputError):
-    """The slab collapses before any live load is applied."""
+class MechanismError(InputError):
+    """The slab collapses before any live load is applied. `plan` has the loads that bring it down as its live loads:
+    those `of_dead_load`, or else the live load itself. `result` shows how it falls, once that has been found."""
+
+    plan: Any = None
+    of_dead_load: bool = False
+    result: Any = None
+
+
+class DeadLoadError(MechanismError):
+    """The slab collapses under its dead load alone."""
+
+
+def prefix(error: Known, text: object) -> Known:
+    """The same error, with what it is about put before its message."""
+    error.args = (f"{text}: {error}",)
+    return error
 
 
 def cause_of(error: Exception) -> str:

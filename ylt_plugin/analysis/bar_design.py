@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from ..codes.sections import LAYERS
 from ..errors import AnalysisError, InputError
 from ..model.names import spell
+from ..model.questions import PUNCHING, ROTATION, SCOPE, SHEAR, Question
 from ..model.slab import Slab, Zone
 from ..placing.plan import Plan
 from ..placing.resolve import resolve
 from ..strength.criteria import Criterion, Johansen
 from .answer import Answer
+from .findings import Bars, SizedZone
 
 
 def _keys(criterion: Criterion) -> dict[str, float]:
@@ -44,20 +45,33 @@ def _sized(plan: Plan, needed: Plan) -> Slab:
     return replace(plan.source, zones=[sized(zone) for zone in plan.source.zones], supports=supports)
 
 
+def _doubts(bars: Bars | None) -> list[Question]:
+    """Least-steel capacities carry the load only as bars, so whatever those leave open or fail is open for them."""
+    if bars is None or bars.upper > 1:
+        return [Question(ROTATION, "the sections: no bars were found that give these capacities", "deepen the slab")]
+    kinds = {"punching": PUNCHING, "shear": SHEAR}
+    failed = [
+        Question(kinds.get(check.kind, ROTATION), f"the bars chosen, which fail in {check.kind}", "deepen the slab")
+        for check in bars.checks
+        if not check.passes
+    ]
+    return [*failed, *(question for question in bars.questions if question.kind != SCOPE)]
+
+
 def with_bars(answer: Answer, plan: Plan, needed: Plan, analyse: Callable[[Plan], Answer]) -> Answer:
     """`analyse` gives the factor that a plan's capacities need, whose upper end is at most 1 if they do."""
+    assert answer.design is not None
     if not any(zone.section for zone in plan.zones):
         return answer
+    bars, warnings, questions = None, answer.warnings, answer.questions
     try:
-        again = analyse(built := resolve(_sized(plan, needed)))
+        built = resolve(_sized(plan, needed))
+        again = analyse(built)
+        zones = (SizedZone(z.name, z.geometry.area, z.section.keys(), z.name) for z in built.slab.zones if z.section)
+        bars = Bars(tuple(zones), again.lower, again.upper, again.verdict, again.checks, again.questions)
     except (InputError, AnalysisError) as error:
-        warning = f"no bars are given that would do: {error}"
-        return replace(answer, details={**answer.details, "bars": None}, warnings=(*answer.warnings, warning))
-    zones = [
-        {"group": zone.name, "area": zone.geometry.area, **zone.section.keys()}
-        for zone in built.slab.zones
-        if zone.section
-    ]
-    bars: dict[str, Any] = {"zones": zones, "lower": again.lower, "upper": again.upper, "verdict": again.verdict}
-    bars |= {key: again.details.get(key, []) for key in ("code_checks", "not_checked")}
-    return replace(answer, details={**answer.details, "bars": bars})
+        warnings += (f"no bars are given that would do: {error}",)
+    if answer.design.least_steel:
+        questions = tuple(dict.fromkeys([*questions, *_doubts(bars)]))
+    design = replace(answer.design, has_sections=True, bars=bars)
+    return replace(answer, design=design, warnings=warnings, questions=questions)

@@ -9,8 +9,7 @@ from ..bounds.lower_rounds import lower_work
 from ..bounds.reactions import reactions
 from ..elements.deflection import Mechanism
 from ..elements.unfold import whole_mechanism
-from ..errors import AnalysisError, DeadLoadError, InputError, reported
-from ..model.verdict import verdict_of
+from ..errors import AnalysisError, DeadLoadError, InputError, MechanismError, reported
 from ..placing.plan import Plan
 from ..placing.stability import require_stable
 from ..placing.symmetry import Folded, fold
@@ -21,14 +20,16 @@ from ..yield_lines.pattern import pattern_of
 from .answer import Answer, Evidence
 from .beams import beams_in
 from .bracket import Bracket
-from .dead_load import NO_STRENGTH, DeadLoad, require_dead_load_carried, unchecked
+from .dead_load import NO_STRENGTH, DeadLoad, brought_down, require_dead_load_carried, unchecked
 from .design_load import DesignLoad
 from .failure import place_of_failure
+from .findings import Residuals
 from .patterns import Candidate, PatternSearch, by_mesh
 from .settings import Settings
 from .worst_place import at_worst_place
 
 NEAR_ENOUGH = 0.1  # a pattern within this share of the upper bound is taken to show where the slab fails
+ROUGH_GAP = 0.05
 
 
 def _sought(bracket: Bracket, settings: Settings, lines_only: bool, clock: Clock) -> tuple[Bracket, DeadLoad]:
@@ -91,57 +92,83 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     return _as_placed(plan, settings, clock)
 
 
-def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
-    require_stable(plan)
-    method, lines_only = settings.method, any(zone.strength.lines_only for zone in plan.zones)
-    caveats = [c for c in dict.fromkeys(zone.strength.caveat for zone in plan.zones) if c]
-    if lines_only and method == "bounds":
-        raise InputError(f"{caveats[0]}; use --method layout")
-    simplify = settings.gap * (method == "auto") if settings.simplify is None else settings.simplify
-    folded = Folded(plan, plan) if method in ("predict", "mesh") else fold(plan)
-    search = PatternSearch(folded, simplify, asked=settings.simplify is not None)
-    at_design_load = DesignLoad(bracket := Bracket(search, settings.gap))
-    bracket.beside = {"design load": at_design_load.early()} if method in ("auto", "bounds") and not lines_only else {}
-    bracket, dead = _sought(bracket, settings, lines_only, clock)
-
-    flow = _flow(bracket)
-    mechanisms = [*(candidate.mechanism for candidate in search.candidates), *([flow] if flow else [])]
-    if not mechanisms or not np.isfinite((mechanism := min(mechanisms, key=lambda m: m.load_factor)).load_factor):
-        raise AnalysisError(
-            "; ".join([*search.failures, *bracket.failures]) or f"{clock.ending} before any bound was found"
-        )
-    if plan.carries_nothing(upper := mechanism.load_factor):
-        if plan.has_dead_load:
-            raise DeadLoadError("the slab fails under its dead load alone. Raise the capacities, or add supports")
-        raise InputError(NO_STRENGTH)
-    pattern, details, shown = None, dict[str, object](), mechanism
+def _from_above(bracket: Bracket, method: str, clock: Clock) -> tuple[Answer, Mechanism]:
+    """The answer with its upper bound and its pattern, and the mechanism that shows where the slab fails."""
+    search, plan, flow = bracket.search, bracket.search.folded.whole, _flow(bracket)
+    mechanisms = [candidate.mechanism for candidate in search.candidates] + ([flow] if flow else [])
+    mechanism = min(mechanisms, key=lambda one: one.load_factor, default=None)
+    if mechanism is None or not np.isfinite(mechanism.load_factor):
+        causes = "; ".join([*search.failures, *bracket.failures])
+        raise AnalysisError(causes or f"{clock.ending} before any bound was found")
+    upper, pattern, failure, shown = mechanism.load_factor, None, None, mechanism
     with reported(search.failures, "describing the mechanism"):
-        if method != "bounds" and (chosen := search.chosen()):
+        chosen = search.chosen() if method != "bounds" else None
+        if chosen and not plan.carries_nothing(upper):
             pattern = pattern_of(chosen.mechanism, chosen.method, _why_above(chosen, search, upper, clock))
-        shown = pattern._mechanism if pattern and pattern.load_factor < upper * (1 + NEAR_ENOUGH) else mechanism
-        details["failure"] = place_of_failure(shown, plan)
+        if pattern and pattern.load_factor < upper * (1 + NEAR_ENOUGH):
+            shown = pattern._mechanism
+        failure = place_of_failure(shown, plan)
+    caveats = [caveat for caveat in dict.fromkeys(zone.strength.caveat for zone in plan.zones) if caveat]
     answer = Answer(
         lower=None,
         upper=min(upper, pattern.load_factor) if pattern else upper,
         converged=not clock.ran_out.is_set(),
         method=method,
-        _evidence=Evidence(plan, mechanism=mechanism.normalised(), flow=flow, dead_safe=dead.safe),
+        _evidence=Evidence(plan, mechanism=mechanism.normalised(), flow=flow),
         estimate=bool(caveats),
         pattern=pattern,
         predictions=search.predictions,
-        details=details,
+        failure=failure,
         defaults=plan.defaults,
-        warnings=(*plan.warnings, *caveats, *filter(None, [dead.doubt])),
+        warnings=(*plan.warnings, *caveats),
     )
-    if method in ("auto", "bounds") and not lines_only:
-        answer = replace(answer, converged=False) if dead.doubt else _with_lower_bound(answer, bracket)
+    return answer, shown
+
+
+def roughly(plan: Plan, clock: Clock) -> Answer:
+    """The mechanism and an upper bound alone, for a slab that is known to fail."""
+    bracket = Bracket(PatternSearch(fold(plan), ROUGH_GAP), ROUGH_GAP)
+    if any(zone.strength.lines_only for zone in plan.zones):
+        bracket.lay_out(clock, "sequential")
+    else:
+        bracket.tighten(clock, "sequential")
+    answer = _from_above(bracket, "auto", clock)[0]
+    return replace(answer, upper=max(answer.upper, 0.0), converged=False)
+
+
+def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
+    require_stable(plan)
+    method, lines_only = settings.method, [zone.strength for zone in plan.zones if zone.strength.lines_only]
+    if lines_only and method == "bounds":
+        raise InputError(f"{lines_only[0].caveat}; use --method layout")
+    has_bounds = method in ("auto", "bounds") and not lines_only
+    simplify = settings.simplify
+    if simplify is None:
+        simplify = settings.gap if method == "auto" else 0.0
+    folded = Folded(plan, plan) if method in ("predict", "mesh") else fold(plan)
+    search = PatternSearch(folded, simplify, asked=settings.simplify is not None)
+    bracket = Bracket(search, settings.gap)
+    at_design_load = DesignLoad(bracket)
+    if has_bounds:
+        bracket.beside = {"design load": at_design_load.early()}
+    bracket, dead = _sought(bracket, settings, bool(lines_only), clock)
+
+    answer, shown = _from_above(bracket, method, clock)
+    if plan.carries_nothing(answer.upper):
+        if shown.dead_work > 1e-6 * shown.live_work:
+            error = DeadLoadError("the slab fails under its dead load alone. Raise the capacities, or add supports")
+            raise brought_down(error, plan)
+        raise brought_down(MechanismError(NO_STRENGTH), plan, of_dead_load=False)
+    answer = replace(answer, _evidence=replace(answer._evidence, dead_safe=dead.safe))
+    if dead.doubt:
+        answer = replace(answer, converged=False, warnings=(*answer.warnings, dead.doubt))
+    elif has_bounds:
+        answer = _with_lower_bound(answer, bracket)
     failures = [
         text for text in (*search.failures, *bracket.failures) if not (answer.converged and "its limit" in text)
     ]
-    verdict = verdict_of(answer.lower, answer.upper, answer.estimate) if plan.has_live_load else None
-    answer = replace(answer, verdict=verdict, warnings=(*answer.warnings, *dict.fromkeys(failures)))
-    answer = at_design_load.added_to(answer, clock)
-    return replace(answer, details={**answer.details, **beams_in(shown, answer._evidence.at_load)})
+    answer = at_design_load.added_to(replace(answer, warnings=(*answer.warnings, *dict.fromkeys(failures))), clock)
+    return replace(answer, beams=beams_in(shown, answer._evidence.at_load))
 
 
 def _with_lower_bound(answer: Answer, bracket: Bracket) -> Answer:
@@ -158,11 +185,6 @@ def _with_lower_bound(answer: Answer, bracket: Bracket) -> Answer:
     warnings = answer.warnings
     if bracket.closed and not converged:
         warnings += ("the gap that is left comes from the sampled criterion and its ellipsoids, not from the mesh",)
-    checks = {
-        "equilibrium_residual": safe.equilibrium_residual,
-        "yield_residual": safe.yield_residual,
-        "scale": safe.scale,
-    }
     return replace(
         answer,
         lower=lower,
@@ -170,6 +192,6 @@ def _with_lower_bound(answer: Answer, bracket: Bracket) -> Answer:
         _evidence=replace(answer._evidence, safe=safe),
         reactions=reactions(safe, safe.bound),
         history=history,
-        details={**answer.details, "checks": checks},
+        residuals=Residuals(safe.equilibrium_residual, safe.yield_residual, safe.scale),
         warnings=warnings,
     )

@@ -3,119 +3,81 @@
 import math
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from ..assessment.assess import worst_of
-from ..errors import AnalysisError, InputError, suggestion
-from ..model.slab import Load
-from ..model.verdict import worst
+from ..assessment.check import worst_of
+from ..errors import AnalysisError, InputError, prefix
+from ..model.questions import PUNCHING, ROTATION, SHEAR
 from ..placing.plan import Plan
-from ..placing.stability import moves_under_load
 from ..solvers.clock import Clock
 from .answer import Answer
-from .settings import Combination, Settings
+from .findings import CombinationResult
+from .loadings import Loading
+
+OF_CHECKS = (PUNCHING, SHEAR, ROTATION)
 
 
-def case_of(load: Load) -> str:
-    return (load.case or ("dead" if load.dead else "load")).lower()
+def _each(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Loading], clock: Clock) -> list[Answer]:
+    workers, waiting, lock = min(os.cpu_count() or 1, len(loadings)), [one.name for one in loadings], threading.Lock()
 
-
-def _formula(plan: Plan, combination: Combination) -> str:
-    """Such as `1.35 G + factor x [1.5 Q]`."""
-    live = {case_of(load) for load in plan.loads if not load.dead}
-    held, multiplied = (
-        " + ".join(f"{f:g} {case}" for case, f in combination.factors.items() if f and (case.lower() in live) == side)
-        for side in (False, True)
-    )
-    return " + ".join(filter(None, [held, multiplied and f"factor x [{multiplied}]"]))
-
-
-def combined(plan: Plan, combination: Combination, needs_live: bool = True) -> Plan:
-    cases = list(dict.fromkeys(map(case_of, plan.loads)))
-    factors = {case.lower(): factor for case, factor in combination.factors.items()}
-    multiply = None if combination.multiply is None else [case.lower() for case in combination.multiply]
-    title = f"combination '{combination.name}'"
-    for case in (*factors, *(multiply or ())):
-        if case not in cases:
-            raise InputError(f"{title} names the unknown case '{case}'. {suggestion(case, cases)}")
-        if not math.isfinite(factors.get(case, math.nan)):
-            raise InputError(f"{title} gives the case '{case}' no finite factor")
-    loads = [
-        replace(
-            load,
-            q=load.q * factor,
-            low=load.low * factor,
-            dead=load.dead if multiply is None else case_of(load) not in multiply,
-        )
-        for load in plan.loads
-        if (factor := factors.get(case_of(load), 0))
-    ]
-    found = plan.with_loads(loads)
-    if not (moves_under_load(found) if needs_live else loads):
-        raise InputError(f"{title} has no load for the load factor to multiply; list a case under 'multiply'")
-    return found
-
-
-def plans_of(plan: Plan, settings: Settings, needs_live: bool = True) -> dict[str, Plan]:
-    """The plan under each combination, by name; or the plan itself, with no name, if there are none."""
-    if not settings.combinations:
-        return {"": plan}
-    used = {case.lower() for combination in settings.combinations for case in combination.factors}
-    unused = [
-        f"'{q.name}' (case {case_of(q)}) is in none of the combinations that were run"
-        for q in plan.loads
-        if case_of(q) not in used
-    ]
-    plan = replace(plan, warnings=(*plan.warnings, *unused))
-    return {combination.name: combined(plan, combination, needs_live) for combination in settings.combinations}
-
-
-def governing(
-    analysis: Callable[[Plan, Clock], Answer], plans: dict[str, Plan], settings: Settings, clock: Clock
-) -> Answer:
-    """The answer with the least safe factor, or the least reliability where that is sought. It lists the others, has
-    converged only if they all have, and has the worst of their verdicts."""
-    if "" in plans:
-        return analysis(plans[""], clock)
-    workers, waiting, lock = min(os.cpu_count() or 1, len(plans)), list(plans), threading.Lock()
-
-    def run(name: str) -> Answer:
+    def run(loading: Loading) -> Answer:
         with lock:
             share = 1 / math.ceil(len(waiting) / workers)
-            waiting.remove(name)
-            plan = plans[name].copy()
+            waiting.remove(loading.name)
+            plan = loading.plan.copy()
         try:
-            return analysis(plan, replace(clock.share(share), say=lambda text: clock.say(f"{name}: {text}")))
+            return analysis(plan, replace(clock.share(share), say=lambda text: clock.say(f"{loading.name}: {text}")))
         except (InputError, AnalysisError) as error:
-            raise type(error)(f"combination '{name}': {error}") from None
+            raise prefix(error, f"combination '{loading.name}'") from None
 
     with ThreadPoolExecutor(workers) as pool:
-        answers = dict(zip(plans, pool.map(run, plans)))
+        return list(pool.map(run, loadings))
+
+
+def _index(answer: Answer) -> float | None:
+    return answer.reliability.index if answer.reliability and answer.reliability.found else None
+
+
+def _row(loading: Loading, answer: Answer) -> CombinationResult:
+    return CombinationResult(
+        loading.name,
+        loading.formula,
+        loading.factors,
+        loading.applied,
+        answer.bounds,
+        answer.converged,
+        answer.a_check_fails,
+        unchecked=any(question.kind in OF_CHECKS for question in answer.questions),
+        index=_index(answer),
+        estimates=(answer.lower, answer.upper) if answer.shakedown else None,
+    )
+
+
+def governing(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Loading], clock: Clock) -> Answer:
+    """The answer with the least safe factor, or the least reliability where that is sought. It lists the others, and
+    has the checks and the questions of them all."""
+    if not loadings[0].name:
+        return analysis(loadings[0].plan, clock)
+    answers = dict(zip((one.name for one in loadings), _each(analysis, loadings, clock)))
     bounded = any(answer.lower is not None for answer in answers.values())
-    name = min(answers, key=lambda key: answers[key].lower or 0 if bounded else answers[key].upper)
-    sought = settings.reliability == "find"
-    name = min(answers, key=lambda key: answers[key].details["reliability"]["index"]) if sought else name
-    table = [
-        {"name": c.name, "loads": _formula(plans[c.name], c), "lower": a.lower, "upper": a.upper}
-        | {"factors": dict(c.factors), "converged": a.converged, "verdict": a.verdict}
-        | {key: a.details[key] for key in ("code_verdict",) if key in a.details}
-        | ({"index": a.details["reliability"]["index"]} if sought else {})
-        for c, a in zip(settings.combinations, answers.values())
-    ]
-    verdicts = [answer.verdict for answer in answers.values() if answer.verdict]
+
+    def severity(name: str) -> float:
+        answer, index = answers[name], _index(answers[name])
+        if index is not None:
+            return index
+        return (answer.lower or 0) if bounded else answer.upper
+
+    name = min((one.name for one in loadings if one.may_govern), key=severity)
     own = answers[name]
     others = [f"{n}: {text}" for n, a in answers.items() for text in a.warnings if text not in own.warnings]
     return replace(
         own,
         converged=all(answer.converged for answer in answers.values()),
-        verdict=worst(verdicts) if verdicts else None,
-        details={
-            **own.details,
-            **worst_of({n: a.details for n, a in answers.items()}),
-            "governing": name,
-            "combinations": table,
-        },
+        checks=worst_of(replace(check, combination=n) for n, answer in answers.items() for check in answer.checks),
+        questions=tuple(dict.fromkeys(question for answer in answers.values() for question in answer.questions)),
+        governing=name,
+        combinations=tuple(_row(one, answers[one.name]) for one in loadings),
         warnings=(*own.warnings, *others),
     )

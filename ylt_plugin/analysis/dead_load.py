@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ..bounds.lower import SafeField
-from ..errors import DeadLoadError, InputError, reported
+from ..errors import DeadLoadError, MechanismError, reported
+from ..placing.plan import Plan
 from ..placing.stability import moves_under_load
 from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
@@ -15,6 +16,12 @@ NO_STRENGTH = (
     "the slab is a mechanism with no load: it can fold along lines that have no capacity, or lift off its supports. "
     "Add top steel or a support"
 )
+
+
+def brought_down(error: MechanismError, plan: Plan, of_dead_load: bool = True) -> MechanismError:
+    """The error with the loads that cause it, so that the mechanism can be shown."""
+    error.plan, error.of_dead_load = (plan.dead_alone if of_dead_load else plan), of_dead_load
+    return error
 
 
 @dataclass(frozen=True)
@@ -37,7 +44,7 @@ def dead_load_alone(folded: Folded, clock: Clock, factor: float = 1.0) -> DeadLo
         if bracket.safe and bracket.lower >= factor:
             return DeadLoad(bracket.safe.on_whole(alone))
     if bracket.collapsed:
-        raise InputError(NO_STRENGTH)
+        raise brought_down(MechanismError(NO_STRENGTH), folded.whole)
     if bracket.closed:
         cause = f"is within {CLOSE:.1%} of the collapse load, and was not shown to be safe"
     else:
@@ -52,8 +59,7 @@ def unchecked(clock: Clock) -> DeadLoad:
 def require_dead_load_carried(folded: Folded, clock: Clock) -> DeadLoad:
     found = dead_load_alone(folded, clock)
     if found.upper < 1:
-        raise DeadLoadError(
-            f"the slab fails under its dead load alone: it carries at most {found.upper:.1%} of it. "
-            "Raise the capacities, add supports, or check the units"
-        )
+        text = f"the slab fails under its dead load alone: it carries at most {found.upper:.1%} of it. "
+        error = DeadLoadError(text + "Raise the capacities, add supports, or check the units")
+        raise brought_down(error, folded.whole)
     return found

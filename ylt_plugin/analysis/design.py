@@ -19,19 +19,35 @@ from ..solvers.clock import Clock
 from ..strength.criteria import Johansen
 from .answer import Answer
 from .bar_design import with_bars
+from .bracket import Bracket
 from .collapse import collapse
-from .combinations import governing, plans_of
+from .combinations import governing
 from .dead_load import dead_load_alone
+from .findings import Design, Fixity, SizedBeam, SizedZone
+from .load_questions import with_model_questions
+from .loadings import Loading, loadings_of
+from .missing_steel import lacks_steel, missing_steel, with_all_steel
+from .patterns import PatternSearch
 from .reliability import AS_MEANS
 from .settings import Settings
 
+# Where the slab needs so many times the factor that it would with steel in every layer, that factor only makes up for
+# a layer that is missing. The true one is then often infinite, and the one found is set by the mesh.
+HOPELESS = 10
+ROUGH = 0.5  # the gap to which the two are compared
 
-def _design_loads(plan: Plan, settings: Settings) -> dict[str, Plan]:
-    """The plan under each combination, without the unit pressure that stands in for a live load."""
+
+def _as_given(plan: Plan) -> Plan:
+    """Without the unit pressure that stands in for a live load."""
     if plan.source.loads and not plan.has_live_load:
         plan = replace(plan, loads=plan.loads[:-1], defaults=tuple(d for d in plan.defaults if d != UNIT_PRESSURE))
-    plan = replace(plan, warnings=plan.warnings + (AS_MEANS,) * any(zone.cov for zone in plan.zones))
-    return plans_of(plan, settings, needs_live=False)
+    if any(zone.cov for zone in plan.zones):
+        plan = replace(plan, warnings=(*plan.warnings, AS_MEANS))
+    return plan
+
+
+def _design_loads(plan: Plan, settings: Settings) -> list[Loading]:
+    return loadings_of(_as_given(plan), settings, needs_live=False)
 
 
 def _all_live(plan: Plan) -> Plan:
@@ -43,20 +59,41 @@ def _may_be_relieved(plan: Plan) -> bool:
     return moves_under_load(plan) and moves_under_load(plan.dead_alone)
 
 
+def _require_steel(plan: Plan, clock: Clock) -> None:
+    """Refuses a slab that lacks a layer of steel which no factor on the others makes up for."""
+    usual = Bracket(PatternSearch(fold(with_all_steel(plan))), ROUGH)
+    usual.tighten(clock)
+    own = Bracket(PatternSearch(fold(plan)), ROUGH / 10, enough=usual.lower / HOPELESS)
+    own.tighten(clock)
+    if own.mechanisms and own.upper < usual.lower / HOPELESS:
+        missing = missing_steel(min(own.mechanisms, key=lambda mechanism: mechanism.load_factor))
+        if missing:
+            raise InputError(
+                f"no sensible factor on the capacities would do: {missing}. Add that steel, and design again"
+            )
+
+
+def _unless_hopeless(plan: Plan, settings: Settings, clock: Clock) -> Answer:
+    if lacks_steel(plan) and not any(zone.strength.lines_only for zone in plan.zones):
+        require_stable(plan)
+        _require_steel(plan, clock.quiet().share(0.4))
+    return collapse(plan, settings, clock)
+
+
 def _on_all_loads(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     """The factor on all the loads, or on the dead load alone where the live load relieves it."""
     if not _may_be_relieved(plan):
-        return collapse(_all_live(plan), settings, clock)
-    full = collapse(_all_live(plan), settings, clock.share(0.6))
+        return _unless_hopeless(_all_live(plan), settings, clock)
+    full = _unless_hopeless(_all_live(plan), settings, clock.share(0.6))
     if not full.lower:
         return full
     dead = dead_load_alone(fold(plan), clock.share(0.5), full.lower)
     if not dead.doubt:
         return full
-    alone = collapse(plan.dead_alone, settings, clock)
+    alone = _unless_hopeless(plan.dead_alone, settings, clock)
     if alone.lower and alone.lower >= full.lower:
         return full
-    return replace(alone, details={**alone.details, "dead_load_alone": True})
+    return replace(alone, dead_load_alone=True)
 
 
 def _rounded_up(value: float) -> float:
@@ -64,7 +101,7 @@ def _rounded_up(value: float) -> float:
     return float(f"{math.ceil(value / step - 1e-9) * step:.5g}")
 
 
-def _capacities(plan: Plan) -> list[dict]:
+def _capacities(plan: Plan) -> tuple[SizedZone, ...]:
     found = []
     for zone in plan.slab.zones:
         keys = zone.strength.keys()
@@ -72,27 +109,23 @@ def _capacities(plan: Plan) -> list[dict]:
         group = spell(zone, 12, LONGEST, False, **{key: f"{value:g}" for key, value in sized.items()})
         if isinstance(bars := zone.criterion, Johansen):
             sized = {key: _rounded_up(getattr(bars, key)) for key in ("mx", "my", "mx_top", "my_top")}
-        found.append({"zone": zone.name, "area": zone.geometry.area, **sized, "group": group})
-    return found
+        found.append(SizedZone(zone.name, zone.geometry.area, sized, group))
+    return tuple(found)
 
 
-def _least_factor(plans: dict[str, Plan], settings: Settings, clock: Clock) -> Answer:
+def _least_factor(loadings: list[Loading], settings: Settings, clock: Clock) -> Answer:
     if settings.method not in ("auto", "bounds"):
         raise InputError("a safe design needs a lower bound; use --method auto or bounds")
     clock = replace(clock, designing=True)
-    answer = governing(lambda plan, timer: _on_all_loads(plan, settings, timer), plans, settings, clock)
+    answer = governing(lambda plan, timer: _on_all_loads(plan, settings, timer), loadings, clock)
     if not answer.lower:
         raise AnalysisError("no lower bound was found, so no design is shown to be safe. " + "; ".join(answer.warnings))
-    table = [
-        {**row, "lower": 1 / row["upper"], "upper": 1 / row["lower"]} for row in answer.details.get("combinations", ())
-    ]
     return replace(
         answer,
         kind="design",
         lower=1 / answer.upper,
         upper=1 / answer.lower,
         reactions=tuple(replace(one, force=one.force / answer.lower) for one in answer.reactions),
-        details={**answer.details, **({"combinations": table} if table else {})},
     )
 
 
@@ -106,7 +139,13 @@ def _with_capacities(plan: Plan, capacities: np.ndarray) -> Plan:
 
 def _with_bars(answer: Answer, plan: Plan, needed: Plan, settings: Settings, clock: Clock) -> Answer:
     again = replace(settings, method="bounds")
-    return with_bars(answer, plan, needed, lambda built: _least_factor(_design_loads(built, again), again, clock))
+
+    def analyse(built: Plan) -> Answer:
+        found = _least_factor(_design_loads(built, again), again, clock)
+        return with_model_questions(found, _as_given(built), again, needs_live=False)
+
+    answer = with_model_questions(answer, _as_given(plan), settings, needs_live=False)
+    return with_bars(answer, plan, needed, analyse)
 
 
 def design(plan: Plan, settings: Settings, clock: Clock) -> Answer:
@@ -115,11 +154,10 @@ def design(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     answer = _least_factor(_design_loads(plan, settings), settings, clock.share(0.55) if twice else clock)
     # The margin lets a later analysis to the same gap show a lower bound of 1.
     needed = plan.strengthened(answer.upper / (1 - settings.gap))
-    fixities = [{"support": s.name, "m_top": _rounded_up(s.fixity)} for s in needed.slab.supports if s.fixity]
-    if beams := [s for s in needed.slab.supports if s.bends]:
-        rows = [{"beam": s.name, "m": _rounded_up(s.m or 0), "m_top": _rounded_up(s.m_top or 0)} for s in beams]
-        answer = replace(answer, details={**answer.details, "beam_capacities": rows})
-    answer = replace(answer, details={**answer.details, "capacities": _capacities(needed), "fixities": fixities})
+    supports = needed.slab.supports
+    fixities = tuple(Fixity(s.name, _rounded_up(s.fixity)) for s in supports if s.fixity)
+    beams = tuple(SizedBeam(s.name, _rounded_up(s.m or 0), _rounded_up(s.m_top or 0)) for s in supports if s.bends)
+    answer = replace(answer, design=Design(_capacities(needed), fixities, beams))
     return _with_bars(answer, plan, needed, settings, clock)
 
 
@@ -131,8 +169,9 @@ def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) ->
         raise InputError("least-steel design does not apply to vehicles; leave out --least-steel")
     if not 0 <= minimum < math.inf:
         raise InputError("the minimum capacity must not be negative")
-    plans = _design_loads(plan, settings)
-    carried = [*map(_all_live, plans.values()), *(p.dead_alone for p in plans.values() if _may_be_relieved(p))]
+    loadings = _design_loads(plan, settings)
+    carried = [_all_live(one.plan) for one in loadings]
+    carried += [one.plan.dead_alone for one in loadings if _may_be_relieved(one.plan)]
     for each in carried:
         require_stable(each)
     size = max(each.live_size for each in carried) / 20  # brings the moments to about 1
@@ -146,12 +185,11 @@ def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) ->
     capacities = np.maximum(capacities, floor)
     # That mesh is coarse, so an analysis sets the final level. A second one checks the design as it is printed.
     for count in range(4):
-        answer = _least_factor(
-            {n: _with_capacities(p, capacities) for n, p in plans.items()}, settings, clock.share(0.2)
-        )
+        sized = [replace(one, plan=_with_capacities(one.plan, capacities)) for one in loadings]
+        answer = _least_factor(sized, settings, clock.share(0.2))
         if count and answer.upper <= 1:
             found = _capacities(_with_capacities(plan, capacities))
-            answer = replace(answer, details={**answer.details, "capacities": found, "least_steel": True})
+            answer = replace(answer, design=Design(found, least_steel=True))
             return _with_bars(answer, plan, _with_capacities(plan, capacities), settings, clock)
         capacities = np.maximum(capacities * answer.upper / (1 - settings.gap), floor)
     raise AnalysisError("the least-steel design could not be shown to be safe; raise the time limit or the gap")

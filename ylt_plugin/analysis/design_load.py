@@ -7,15 +7,16 @@ from ..assessment.assess import assessed
 from ..bounds import at_load
 from ..bounds.lower import SafeField
 from ..bounds.lower_rounds import lower_work
-from ..bounds.reactions import at_each_member, reactions
+from ..bounds.reactions import at_each_member
 from ..errors import reported
-from ..model.verdict import worst
 from ..solvers.clock import Clock
 from ..solvers.jobs import Chain, Job, Jobs
 from .answer import Answer
 from .bracket import Bracket, as_solved
+from .findings import AtLoad
 
 TITLE = "finding the moments at the design load"
+MOMENTS = "the elastic-plastic moments at the design load"
 BEAM_STIFFNESS = "for the moments and reactions at the design load, a beam is twice as stiff as slab of its strength"
 FEWEST = (100, 500)  # triangles on the whole slab: for pictures and reactions, and for the shear along walls
 # Under a lower bound of less than 1 only the last mesh carries the load, and with so little room that the field costs
@@ -46,38 +47,51 @@ class DesignLoad:
             yield None
         yield from self._solve(1.0, True)
 
+    def _found(self, factor: float, clock: Clock, failures: list[str]) -> SafeField | None:
+        if not self.found:
+            Jobs({TITLE: self._solve(factor, lower_work(self._triangles) < 1)}, clock, failures).run()
+        with reported(failures, TITLE):
+            if self.found:
+                return at_load.on_whole(self.found[0], self.bracket.search.folded)
+        return None
+
+    @property
+    def _triangles(self) -> int:
+        return len(self.bracket.safe.field.mesh.triangles) if self.bracket.safe else 0
+
     def added_to(self, answer: Answer, clock: Clock) -> Answer:
-        """With `at_load`, the checks and their share in the verdict."""
-        plan, safe, failures, moments = answer._evidence.plan, answer._evidence.safe, list[str](), None
-        defaults = list(answer.defaults)
-        if answer.lower and safe:
-            factor = min(answer.lower, 1.0)
-            triangles = len(self.bracket.safe.field.mesh.triangles) if self.bracket.safe else 0
-            spared = factor < 1 and triangles > MOST_AT_BOUND and not any(zone.section for zone in plan.zones)
-            if not self.found and not spared:
-                Jobs({TITLE: self._solve(factor, lower_work(triangles) < 1)}, clock, failures).run()
-            with reported(failures, TITLE):
-                moments = at_load.on_whole(self.found[0], self.bracket.search.folded) if self.found else None
-            if not (unique := moments is not None):
-                if factor < 1 or not plan.has_dead_load:
-                    share = factor / safe.load_factor if not plan.has_dead_load else 1.0
-                    moments = SafeField(safe.space, safe.unknowns * share, safe.load_factor * share)
-                stand_in = "the lower bound's field, which is one of many, stands in" if moments else "none are given"
-                done = "sought, as the slab does not carry that load" if spared else "found"
-                (defaults if spared else failures).append(
-                    f"the elastic-plastic moments at the design load were not {done}; {stand_in}"
-                )
-        forces = reactions(moments, moments.load_factor) if moments else ()
-        details = assessed(plan, moments, forces, failures)
-        if moments:
-            rows = at_each_member(moments, moments.load_factor)
-            details["at_load"] = {"factor": factor, "reactions": rows, "unique": unique}
-        verdict = answer.verdict and worst([answer.verdict, details.get("code_verdict") or answer.verdict])
+        """With the reactions at the design load, the checks, and the questions that they leave."""
+        plan, safe = answer._evidence.plan, answer._evidence.safe
+        defaults, failures = list(answer.defaults), list[str]()
+        moments, unique, factor = None, False, min(answer.lower or 0.0, 1.0)
+        if factor and safe:
+            has_sections = any(zone.section for zone in plan.zones)
+            spared = factor < 1 and self._triangles > MOST_AT_BOUND and not has_sections and not self.found
+            moments = None if spared else self._found(factor, clock, failures)
+            unique = moments is not None
+            if not unique:
+                moments = _stand_in(safe, factor)
+                instead = "the lower bound's field, which is one of many, stands in" if moments else "none are given"
+                if spared:
+                    defaults.append(f"{MOMENTS} were not sought, as the slab does not carry that load; {instead}")
+                else:
+                    failures.append(f"{MOMENTS} were not found; {instead}")
+        if plan.beams and moments:
+            defaults.append(BEAM_STIFFNESS)
+        assessment = assessed(plan, moments, unique, failures)
         return replace(
             answer,
             _evidence=replace(answer._evidence, at_load=moments),
-            details={**answer.details, "at_load": None, **details},
+            at_load=AtLoad(factor, at_each_member(moments, moments.load_factor), unique) if moments else None,
+            checks=assessment.checks,
+            questions=(*answer.questions, *assessment.questions),
             warnings=tuple(dict.fromkeys([*answer.warnings, *failures])),
-            defaults=(*defaults, *[BEAM_STIFFNESS] * bool(plan.beams and moments)),
-            verdict=verdict,
+            defaults=tuple(defaults),
         )
+
+
+def _stand_in(safe: SafeField, factor: float) -> SafeField | None:
+    """The lower bound's field under this factor on the live load, if it can be brought there."""
+    if not safe.space.slab_mesh.plan.has_dead_load:
+        return SafeField(safe.space, safe.unknowns * (factor / safe.load_factor), factor)
+    return SafeField(safe.space, safe.unknowns, safe.load_factor) if factor < 1 else None

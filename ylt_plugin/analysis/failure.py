@@ -1,14 +1,15 @@
 """Where a slab fails, in an engineer's words."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
 from ..elements import bernstein
 from ..elements.deflection import Mechanism
 from ..geometry import TOUCH, Array, feet, norm, segments_of
+from ..model.numbers import at
+from ..model.questions import Place
 from ..placing.plan import Plan
+from .findings import Failure, NearSupport
 
 MOVING = 0.1  # share of the largest deflection from which a place counts as part of the mechanism
 FURTHEST = 2.5  # a support bounds the bay if it is within this many times the distance of the nearest
@@ -41,18 +42,33 @@ def _around(peak: Array, plan: Plan) -> list[tuple[int, Array]]:
     return [found[i] for i in nearest if norm(offsets[i]) <= FURTHEST * norm(offsets[order[0]])]
 
 
-def place_of_failure(mechanism: Mechanism, plan: Plan) -> dict[str, Any]:
+def place_of_failure(mechanism: Mechanism, plan: Plan) -> Failure:
     peak, moving = _peak(mechanism)
 
-    def outward(xy: Array) -> list:
-        return (np.round(plan.frame.outward(xy), 3 - int(np.log10(plan.frame.length))) + 0.0).tolist()
+    def outward(xy: Array) -> Place:
+        x, y = (np.round(plan.frame.outward(xy), 3 - int(np.log10(plan.frame.length))) + 0.0).tolist()
+        return x, y
 
     supports = [
-        {"name": plan.supports[number].name, "column": plan.supports[number].kind == "column", "position": outward(xy)}
+        NearSupport(plan.supports[number].name, plan.supports[number].kind == "column", outward(xy))
         for number, xy in _around(peak, plan)
     ]
-    return {
-        "position": outward(peak),
-        "bounds": [*outward(moving.min(axis=0)), *outward(moving.max(axis=0))],
-        "supports": sorted(supports, key=lambda support: support["position"]),
-    }
+    box = (*outward(moving.min(axis=0)), *outward(moving.max(axis=0)))
+    return Failure(outward(peak), box, tuple(sorted(supports, key=lambda support: support.position)))
+
+
+def in_words(failure: Failure) -> list[str]:
+    """Two sentences, without their full stops."""
+    columns = [at(support.position) for support in failure.supports if support.column]
+    around = [f"the {'columns' if len(columns) > 1 else 'column'} at {', '.join(columns)}"] if columns else []
+    around += dict.fromkeys(f"'{support.name}'" for support in failure.supports if not support.column)
+    where = "beside"
+    if len(around) > 1 or len(columns) > 1:
+        where = "in the bay between"
+    elif len(failure.supports) > 1:
+        where = "in the bay held by"
+    corners = f"{at(failure.bounds[:2])} to {at(failure.bounds[2:])}"
+    return [
+        f"It gives way {where} {' and '.join(around)}",
+        f"The deflection is greatest at {at(failure.position)}; the part that moves reaches from {corners}",
+    ]

@@ -10,6 +10,7 @@ from ..model.slab import Zone
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
 from .answer import Answer
+from .findings import Reliability, StrengthFactor
 from .settings import Settings
 
 Analysis = Callable[[Plan, Settings, Clock], Answer]
@@ -94,10 +95,7 @@ def with_reliability(analysis: Analysis, plan: Plan, settings: Settings, clock: 
     else:
         index = NormalDist().inv_cdf(settings.reliability)
         answer = analysis(_at(plan, index), settings, clock)
-    found = {
-        "level": settings.reliability if settings.reliability != "find" else NormalDist().cdf(index),
-        "index": index,
-        "found": settings.reliability == "find",
-        "strength_factors": [{"zone": zone.name, "factor": strength_factor(zone, index)} for zone in plan.zones],
-    }
-    return replace(answer, details={**answer.details, "reliability": found}, defaults=(*answer.defaults, *defaults))
+    level = settings.reliability if isinstance(settings.reliability, float) else NormalDist().cdf(index)
+    factors = tuple(StrengthFactor(zone.name, strength_factor(zone, index)) for zone in plan.zones)
+    found = Reliability(level, index, settings.reliability == "find", factors)
+    return replace(answer, reliability=found, defaults=(*answer.defaults, *defaults))

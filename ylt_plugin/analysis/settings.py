@@ -1,17 +1,20 @@
 """The options of an analysis, checked once."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ..errors import InputError, suggestion
+from ..model.questions import KINDS
 
 if TYPE_CHECKING:
     from ..model.slab import Slab
 
 METHODS = ("auto", "predict", "mesh", "layout", "bounds")
 OPTIMISERS = ("sequential", "hooke-jeeves", "fletcher-reeves", "none")
+CHARACTERISTIC, DESIGN = "characteristic", "design"
 SECTION_UNITS = {"force": "kN", "length": "m"}
 
 
@@ -26,6 +29,9 @@ class Combination:
 
 @dataclass(frozen=True)
 class Settings:
+    """`combination` names those of the combinations that are to be run. A sweep's table knows its options by their
+    repr, so the later ones stay out of it."""
+
     method: str = "auto"
     gap: float = 0.01
     time_limit: float = 120.0
@@ -34,8 +40,35 @@ class Settings:
     reliability: float | str | None = None
     combinations: Sequence[Combination] = ()
     units: Mapping[str, str] = field(default_factory=dict)
+    loads: str | None = field(default=None, repr=False)
+    accept: Sequence[str] = field(default=(), repr=False)
+    arrange: bool | None = field(default=None, repr=False)
+    combination: Sequence[str] = field(default=(), repr=False)
+
+    def _read_names(self) -> None:
+        for key in ("accept", "combination"):
+            given = getattr(self, key)
+            if not isinstance(given, Collection) or not all(isinstance(name, str) for name in given):
+                raise InputError(f"{key} takes a name, or a list of names")
+            object.__setattr__(self, key, (given,) if isinstance(given, str) else tuple(dict.fromkeys(given)))
+        kinds = (re.sub(r"[ _]", "-", kind.strip().lower()) for kind in self.accept)
+        object.__setattr__(self, "accept", tuple(dict.fromkeys(kinds)))
+        for kind in self.accept:
+            if kind not in KINDS:
+                raise InputError(f"there is no kind '{kind}' to accept. {suggestion(kind, KINDS, 0.7)}")
+        if self.loads not in (None, CHARACTERISTIC, DESIGN):
+            raise InputError(
+                f"unknown kind of loads '{self.loads}'. {suggestion(str(self.loads), [CHARACTERISTIC, DESIGN])}"
+            )
+        if self.arrange in ("yes", "no"):
+            object.__setattr__(self, "arrange", self.arrange == "yes")
+        if not isinstance(self.arrange, bool | None):
+            raise InputError(f"arrange is yes or no, and not '{self.arrange}'")
+        if not all(isinstance(one, Combination) for one in self.combinations):
+            raise InputError("combinations must be Combination objects")
 
     def __post_init__(self) -> None:
+        self._read_names()
         for what, value, known in (
             ("method", self.method, METHODS),
             ("optimiser", self.optimiser or "none", OPTIMISERS),

@@ -19,7 +19,7 @@ from ..meshing.mesh import Mesh
 from ..meshing.refine import largest_share, refine
 from ..meshing.slab_mesh import SlabMesh
 from ..model.slab import Load
-from ..model.verdict import verdict_of
+from ..model.verdict import Bounds
 from ..placing.plan import Plan
 from ..placing.stability import moves_under_load, require_stable
 from ..placing.symmetry import fold
@@ -28,6 +28,7 @@ from .answer import Answer, Evidence
 from .bracket import Step
 from .collapse import collapse
 from .dead_load import NO_STRENGTH, require_dead_load_carried
+from .findings import Shakedown
 from .settings import Settings
 
 MOST_CASES = 12
@@ -201,16 +202,16 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     defaults = [f"'{z.name}': nu={poisson(z):g}" for z in plan.zones if z.nu is None]
     defaults += [f"'{q.name}' varies between 0 and its q" for q in plan.loads if not q.dead and not q.low]
     defaults += ["each load without case= varies on its own"] * (sum(not q.dead and not q.case for q in plan.loads) > 1)
-    details = {
-        "elastic_limit": min(last.elastic.limit(), upper),
-        "melan": last.melan.factor,
-        "koiter": last.koiter,
-        "limit_load": {"lower": limit.lower, "upper": limit.upper},
-        "mode": mode,
-        "alternating_plasticity": alternating if alternating < 1e6 * upper else None,
-        "load_cases": len(cases.groups),
-        "singular_points": plan.frame.outward(singular).round(9).tolist(),
-    }
+    found = Shakedown(
+        elastic_limit=min(last.elastic.limit(), upper),
+        melan=last.melan.factor,
+        koiter=last.koiter,
+        limit_load=Bounds(limit.lower, limit.upper),
+        mode=mode,
+        alternating_plasticity=alternating if alternating < 1e6 * upper else None,
+        load_cases=len(cases.groups),
+        singular_points=tuple((x, y) for x, y in plan.frame.outward(singular).round(9).tolist()),
+    )
     residual = last.elastic.space.field(last.melan.steady - last.elastic.unknowns[:, -1])
     return Answer(
         lower=lower,
@@ -221,8 +222,7 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         kind="shakedown",
         estimate=True,
         history=tuple(Step(len(r.elastic.space.slab_mesh.zone), r.melan.factor, r.upper) for r in rounds),
-        details=details,
+        shakedown=found,
         defaults=(*plan.defaults, *defaults),
         warnings=tuple(warnings),
-        verdict=verdict_of(lower, limit.upper, estimate=True) if plan.has_live_load else None,
     )

@@ -1,50 +1,49 @@
-"""All the checks on one slab under one load, and the worst of them over several."""
+"""All the checks on one slab under one load."""
 
-from typing import Any
+from dataclasses import dataclass
 
 from ..bounds.lower import SafeField
-from ..bounds.reactions import Reaction
-from ..codes.sections import Section
+from ..bounds.reactions import at_each_member
 from ..errors import reported
-from ..model.verdict import CARRIES, FAILS, UNDECIDED, worst
+from ..model.questions import SHEAR, Question
 from ..placing.plan import Plan
 from .bars import check_bars, check_moment_ratios
-from .check import Checks, in_order
+from .check import Check, Checks, in_order
 from .punching import Punching
-from .shear import Shear
+from .questions import concrete_of, questions_of
+from .shear import Shear, beside_loads
+
+NO_MOMENTS = "shear and punching, which need the moments at the design load"
+MORE_TIME = "raise --time-limit, and use --method auto or bounds"
 
 
-def assessed(
-    plan: Plan, moments: SafeField | None, forces: tuple[Reaction, ...], failures: list[str]
-) -> dict[str, Any]:
-    """The result's keys. `code_verdict` is undecided if shear and punching could not be checked at all."""
-    checks, done = Checks(plan), False
-    if not any(isinstance(zone.section, Section) for zone in plan.zones):
-        return {"code_checks": []}
+@dataclass(frozen=True)
+class Assessment:
+    """`questions` are those that no check answered."""
+
+    checks: tuple[Check, ...] = ()
+    questions: tuple[Question, ...] = ()
+
+
+def assessed(plan: Plan, moments: SafeField | None, unique: bool, failures: list[str]) -> Assessment:
+    """`moments` are those at the design load, and `unique` if they are the elastic-plastic ones."""
+    if not concrete_of(plan):
+        return Assessment()
+    checks = Checks(plan, questions_of(plan))
     check_bars(checks)
-    check_moment_ratios(checks)
+    check_moment_ratios(checks, moments if unique else None)
+    if moments is None:
+        checks.asked = [Question(SHEAR, NO_MOMENTS, MORE_TIME)]
+        return Assessment(in_order(checks.made), checks.unanswered)
     with reported(failures, "checking shear and punching"):
-        if moments:
-            (punching := Punching(checks)).at_columns(forces, moments.load_factor)
-            punching.under_loads(moments.load_factor)
-            Shear(checks, moments).along_walls()
-            done = True
-    if not done:
-        checks.leave("shear and punching, which need the moments at the design load")
-    elif moments and moments.load_factor < 1:
-        checks.leave("shear and punching under the full load: the figures are for the load at the lower bound")
-    verdict = FAILS if not all(check["passes"] for check in checks.made) else CARRIES if done else UNDECIDED
-    return {"code_checks": in_order(checks.made), "not_checked": checks.left, "code_verdict": verdict}
-
-
-def worst_of(found: dict[str, Any]) -> dict[str, Any]:
-    """From each combination's result by name: each check under the combination that is worst for it."""
-    if not all("code_verdict" in details for details in found.values()):
-        return {}
-    rows = [check | {"combination": name} for name, details in found.items() for check in details["code_checks"]]
-    kept: dict[str, Any] = {}
-    for check in in_order(rows):
-        kept.setdefault(repr([check["kind"], check["name"], check.get("run", check["position"])]), check)
-    left = {repr(row): row for details in found.values() for row in details["not_checked"]}
-    verdict = worst([details["code_verdict"] for details in found.values()])
-    return {"code_checks": list(kept.values()), "not_checked": list(left.values()), "code_verdict": verdict}
+        punching = Punching(checks)
+        punching.at_columns(at_each_member(moments, moments.load_factor), moments.load_factor)
+        punching.under_loads(moments.load_factor)
+        Shear(checks, moments).along_walls()
+        beside_loads(checks, moments.load_factor)
+    if moments.load_factor < 1:
+        what = "shear and punching under the full load: the figures are for the load at the lower bound"
+        checks.leave(SHEAR, what, "strengthen the slab until it carries its load in bending")
+    elif not unique:
+        checks.leave(SHEAR, "shear and punching under the elastic-plastic moments, which were not found", MORE_TIME)
+    return Assessment(in_order(checks.made), checks.unanswered)

@@ -1,57 +1,95 @@
-"""One check, and one thing that was not checked, as the result gives them."""
+"""One check, and the book of what a slab's members and loads have been asked and have answered."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-import shapely
 
 from ..codes.code import Finding
-from ..geometry import Array, Geometry, parts
+from ..geometry import Geometry, parts
+from ..model.questions import Place, Question
 from ..model.slab import Load
 from ..placing.plan import Plan
 
 KINDS = ("punching", "shear", "ductility", "minimum steel")
+Line = tuple[Place, ...]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One rule at one place. `lines` is the section through which the force passes.
+
+    Punching has a `perimeter` and a `place`. Shear is `averaged_over` a length of the `run` of wall between two ends.
+    """
+
+    kind: str
+    name: str
+    position: Place
+    finding: Finding
+    lines: tuple[Line, ...] = ()
+    perimeter: float | None = None
+    place: str | None = None
+    averaged_over: float | None = None
+    run: tuple[float, ...] | None = None
+    combination: str | None = None
+
+    @property
+    def utilisation(self) -> float:
+        return float(self.finding.utilisation)
+
+    @property
+    def passes(self) -> bool:
+        return self.utilisation <= 1
 
 
 @dataclass
 class Checks:
+    """`asked` is listed from the model beforehand. What no check names stays open, so none can be forgotten."""
+
     plan: Plan
-    made: list[dict[str, Any]] = field(default_factory=list)
-    left: list[dict[str, Any]] = field(default_factory=list)
+    asked: list[Question] = field(default_factory=list)
+    made: list[Check] = field(default_factory=list)
+    left: list[Question] = field(default_factory=list)
+    answered: set[str] = field(default_factory=set)
 
     @property
     def mm(self) -> float:
         """A millimetre in the plan's units. A model with sections is in metres."""
         return 1e-3 / self.plan.frame.length
 
-    def _outward(self, xy: Array) -> list:
-        return (np.round(self.plan.frame.outward(xy), 4) + 0.0).tolist()
-
-    def _position(self, where: Geometry) -> list[float]:
-        return self._outward(shapely.get_coordinates(where.representative_point())[0])
-
     def is_spread(self, load: Load) -> bool:
         return bool(load.geometry.area > self.plan.region.area / 4)
 
-    def add(
-        self, kind: str, name: str, where: Geometry, finding: Finding, lines: Geometry | None = None, **more: Any
-    ) -> None:
-        """`lines` is the section through which the force passes."""
-        figures = {"demand": finding.demand, "resistance": finding.resistance, "utilisation": finding.utilisation}
-        self.made.append(
-            {"kind": kind, "name": name, "clause": finding.clause, "position": self._position(where)}
-            | {key: float(value) for key, value in figures.items()}
-            | {"passes": bool(finding.utilisation <= 1), "unit": finding.unit, "formula": finding.formula, **more}
-            | {"values": {key: float(value) for key, value in finding.values.items()}}
-            | {"coordinates": [self._outward(np.array(line.coords)) for line in parts(lines, 1)] if lines else []}
-        )
+    def position(self, where: Geometry) -> Place:
+        return self.plan.frame.position(where)
 
-    def leave(self, what: str, where: Geometry | None = None) -> None:
-        row = {"what": what, "position": None if where is None else self._position(where)}
-        self.left += [row] * (row not in self.left)
+    def lines(self, section: Geometry) -> tuple[Line, ...]:
+        outward = (np.round(self.plan.frame.outward(np.array(line.coords)), 4) + 0.0 for line in parts(section, 1))
+        return tuple(tuple((x, y) for x, y in xy.tolist()) for xy in outward)
+
+    def add(self, check: Check, answers: Iterable[str] = ()) -> None:
+        self.made.append(check)
+        self.answered.update(answers)
+
+    def leave(self, kind: str, what: str, mend: str = "", where: Geometry | None = None, subject: str = "") -> None:
+        """With a `subject`, this takes the place of that subject's question, and says more exactly what is lacking."""
+        self.left.append(Question(kind, what, mend, None if where is None else self.position(where)))
+        self.answered.add(subject)
+
+    @property
+    def unanswered(self) -> tuple[Question, ...]:
+        waiting = [question for question in self.asked if not question.subject or question.subject not in self.answered]
+        return tuple(dict.fromkeys([*waiting, *self.left]))
 
 
-def in_order(checks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def in_order(checks: Iterable[Check]) -> tuple[Check, ...]:
     """Kind by kind, the worst first."""
-    return sorted(checks, key=lambda check: (KINDS.index(check["kind"]), -round(check["utilisation"], 9)))
+    return tuple(sorted(checks, key=lambda check: (KINDS.index(check.kind), -round(check.utilisation, 9))))
+
+
+def worst_of(checks: Iterable[Check]) -> tuple[Check, ...]:
+    """Of the checks under several loads, the worst at each place."""
+    kept: dict[tuple, Check] = {}
+    for check in in_order(checks):
+        kept.setdefault((check.kind, check.name, check.run or check.position), check)
+    return tuple(kept.values())

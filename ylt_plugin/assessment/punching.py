@@ -1,25 +1,24 @@
 """Punching without links, at each column's footprint and under each concentrated patch of load."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from ..bounds.reactions import Reaction
+from ..bounds.reactions import MemberForce
 from ..codes.code import Punch
 from ..codes.sections import Section
-from ..geometry import Array, Geometry, feet, norm, only, parts, segments_of, union
+from ..geometry import Array, Geometry, feet, norm, parts, segments_of, union
+from ..model.questions import PUNCHING, by_hand
 from ..model.slab import Zone
-from .check import Checks
+from ..placing.marks import members_of
+from .check import Check, Checks
 from .perimeters import Perimeter, perimeter_of
+from .questions import CONCENTRATED, across, depth_of, is_concentrated, local_loads
 
-CONCENTRATED = 15  # effective depths across; a larger patch is a spread load, and a larger footprint is a wall
 AHEAD = np.cos(np.radians(30))  # a support within this of a grid line ends the span along it
-
-
-def across(area: Geometry) -> float:
-    return float(2 * shapely.minimum_bounding_radius(area))
 
 
 def _mean_depth(section: Section, face: str) -> float:
@@ -69,41 +68,53 @@ class Punching:
         ]
         return float(np.sqrt(np.prod(weights @ ratios / weights.sum())))
 
-    def _check(self, name: str, shape: Geometry, force: float, column: bool) -> Perimeter | None:
+    def _leave(self, what: str, where: Geometry, subjects: Sequence[str] = ("",)) -> None:
+        for subject in subjects:
+            self.checks.leave(PUNCHING, what, by_hand(PUNCHING), where, subject)
+
+    def _slab_at(self, shape: Geometry, column: bool, reach: float) -> Geometry:
+        """The piece that the shape is on. A wall along its edge cuts no load's perimeter short: it only helps."""
+        slab = min(self._pieces, key=lambda piece: piece.distance(shape.representative_point()))
+        walls = [s.geometry for s in self.checks.plan.supports if s.is_wall and s.geometry.dwithin(shape, reach)]
+        if column or not walls:
+            return slab
+        beyond = shapely.line_merge(union(walls)).buffer(1.5 * reach, cap_style="flat", join_style="mitre")
+        beyond = beyond.difference(shapely.Polygon(slab.exterior).buffer(-1e-7, join_style="mitre"))
+        return max(parts(union([slab, beyond]), 2), key=lambda piece: piece.area)
+
+    def _check(self, name: str, shape: Geometry, force: float, column: bool, subjects: Sequence[str]) -> None:
         """`force` is upward for a column and downward for a load."""
         checks, plan, area = self.checks, self.checks.plan, shape.convex_hull
         face = "top" if (force >= 0) == column else "bottom"
         if (section := self.section_at(area, face)) is None:
-            checks.leave(f"punching at {name}, where the slab has no concrete section", area)
-            return None
+            return self._leave(f"punching at {name}, where the slab has no concrete section", area, subjects)
         d, metre = _mean_depth(section, face), plan.frame.length
         distance, bars, sight = (reach * d * checks.mm for reach in section.code.reaches)
-        slab = min(self._pieces, key=lambda piece: piece.distance(shape.representative_point()))
+        slab = self._slab_at(shape, column, distance)
         perimeter = perimeter_of(area, distance, sight, slab, self._free, self._mirrors)
         contact = area.exterior.difference(slab.boundary.buffer(1e-7)).intersection(slab).length
         if not perimeter.lines.length or not contact:
-            checks.leave(f"punching at {name}, which the slab's edges and openings leave no perimeter", area)
-            return None
+            what = f"punching at {name}, which the slab's edges and openings leave no perimeter"
+            return self._leave(what, area, subjects)
         lengths = metre * perimeter.lines.length, metre * contact * perimeter.share, metre * perimeter.along
         punch = Punch(abs(force), *lengths, perimeter.place, column, perimeter.part)
         finding = section.code.punching(punch, d, self._ratio(area, bars, face), section.fck)
-        more = {"perimeter": punch.outer, "beta": finding.values["beta"], "place": perimeter.place}
-        checks.add("punching", name, area.centroid, finding, perimeter.lines, **more)
+        position, lines = checks.position(area.centroid), checks.lines(perimeter.lines)
+        checks.add(Check("punching", name, position, finding, lines, punch.outer, perimeter.place), subjects)
         beyond = [z.section for z in self._zones(area, 8 * distance)]
         if any(isinstance(other, Section) and other.h < section.h for other in beyond):
-            checks.leave(f"punching outside the thicker slab around {name}", area)
+            self._leave(f"punching outside the thicker slab around {name}", area)
         if column and across(area) > CONCENTRATED * d * checks.mm:
-            checks.leave(f"punching at the ends and corners of {name}, which is as long as a wall", area)
+            self._leave(f"punching at the ends and corners of {name}, which is as long as a wall", area)
         elif column:
             self._doubt_beta(name, area, perimeter, section)
-        return perimeter
 
     def _doubt_beta(self, name: str, area: Geometry, perimeter: Perimeter, section: Section) -> None:
         plan, centre = self.checks.plan, np.array(area.centroid.coords[0])
         columns = [p for s in plan.supports if s.kind == "column" for p in s.pieces]
         columns = [column for column in columns if not column.intersects(area)]
         if any(column.dwithin(perimeter.lines, perimeter.lines.distance(area) * 0.999) for column in columns):
-            self.checks.leave(f"punching of {name} together with the column beside it", area)
+            self._leave(f"punching of {name} together with the column beside it", area)
         walls = segments_of(*(s.geometry for s in plan.supports if s.is_wall))
         mirrors = self._mirrors
         offsets = [shapely.get_coordinates(shapely.centroid(columns or None)) - centre]
@@ -121,7 +132,7 @@ class Punching:
             )
         if doubtful:
             limit = f"{section.code.most_span_ratio - 1:.0%}"
-            self.checks.leave(f"the beta used at {name}, whose spans to either side differ by over {limit}", area)
+            self._leave(f"the beta used at {name}, whose spans to either side differ by over {limit}", area)
 
     def _from_above(self, footprint: Geometry, factor: float) -> float:
         """The force of the local loads that stand on a column, and so do not pass through the slab."""
@@ -129,41 +140,33 @@ class Punching:
         local = [q for q in plan.loads if not self.checks.is_spread(q) and q.geometry.dwithin(footprint, 1e-7)]
         return sum(plan.straight_onto(footprint, q) * (1 if q.dead else factor) for q in local) * plan.frame.moment
 
-    def at_columns(self, forces: tuple[Reaction, ...], factor: float = 1.0) -> None:
-        """`forces` has one reaction for each piece of each support, in order, under this factor on the live load."""
-        pieces = [(s, p) for s in self.checks.plan.supports if s.holds for p in s.pieces]
-        for (support, piece), reaction in zip(pieces, forces):
-            if support.kind == "column" and any(
-                beam.geometry.dwithin(piece, 1e-7) for _, beam in self.checks.plan.beams
-            ):
-                self.checks.leave(f"punching at '{support.name}', where beams bring in the load", piece)
-            elif support.is_footprint:
-                self._check(f"'{support.name}'", piece, reaction.force - self._from_above(piece, factor), True)
-            elif support.is_point:
-                self.checks.leave(f"punching at '{support.name}', a point column, which has no size", piece)
+    def at_columns(self, forces: Sequence[MemberForce], factor: float = 1.0) -> None:
+        """`forces` are those under this factor on the live load."""
+        plan, force_of = self.checks.plan, {one.mark: one.force for one in forces}
+        for member in members_of(plan):
+            name, piece = f"'{member.support.name}'", member.geometry
+            if not member.support.is_footprint:
+                continue
+            if any(beam.geometry.dwithin(piece, 1e-7) for _, beam in plan.beams):
+                self._leave(f"punching at {name}, where beams bring in the load", piece, [member.mark])
+            else:
+                self._check(name, piece, force_of[member.mark] - self._from_above(piece, factor), True, [member.mark])
 
     def under_loads(self, factor: float) -> None:
         """Patches that touch are one. Those whose perimeters overlap are also taken together."""
-        plan, patches = self.checks.plan, []
-        depth = max(z.section.h for z in plan.zones if isinstance(z.section, Section)) * self.checks.mm
-        for load in (load for load in plan.loads if load.q):
-            for piece in parts(
-                only(load.geometry.difference(plan.footprints), load.dimension)
-                if not plan.footprints.is_empty
-                else load.geometry,
-                load.dimension,
-            ):
-                small = across(piece) <= CONCENTRATED * depth and piece.area < plan.region.area / 4
-                if load.dimension == 2 and small:
-                    patches.append(replace(load, geometry=piece, q=load.q * (1 if load.dead else factor)))
-                elif load.dimension == 0 or (load.dimension == 1 and across(piece) < 4 * depth):
-                    self.checks.leave(f"punching under '{load.name}', which has no area", piece)
+        plan, depth = self.checks.plan, depth_of(self.checks.plan)
+        patches = {
+            subject: replace(load, q=load.q * (1 if load.dead else factor))
+            for subject, load in local_loads(plan).items()
+            if load.dimension == 2 and is_concentrated(load, depth)
+        }
         done = set()
         for reach in (1e-7, 2 * depth):
-            for cluster in parts(union(patch.geometry.buffer(reach) for patch in patches), 2):
-                mine = tuple(i for i, patch in enumerate(patches) if cluster.intersects(patch.geometry))
-                area = union(patches[i].geometry for i in mine)
+            for cluster in parts(union(patch.geometry.buffer(reach) for patch in patches.values()), 2):
+                mine = tuple(subject for subject, patch in patches.items() if cluster.intersects(patch.geometry))
+                area = union(patches[subject].geometry for subject in mine)
                 if mine not in done and across(area) <= 2 * CONCENTRATED * depth:
-                    force = sum(patches[i].total for i in mine) * plan.frame.moment
-                    self._check(" and ".join(dict.fromkeys(f"'{patches[i].name}'" for i in mine)), area, force, False)
+                    force = sum(patches[subject].total for subject in mine) * plan.frame.moment
+                    name = " and ".join(dict.fromkeys(f"'{patches[subject].name}'" for subject in mine))
+                    self._check(name, area, force, False, mine)
                 done.add(mine)

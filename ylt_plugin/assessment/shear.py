@@ -13,17 +13,21 @@ from ..codes.code import Finding
 from ..codes.sections import Section
 from ..elements import bernstein
 from ..elements.moments import twist
-from ..geometry import Array, Geometry, components, dot, heading, near, parts, union, unit
+from ..geometry import TOUCH, Array, components, dot, heading, near, parts, union, unit
 from ..meshing.mesh import ENDS
 from ..meshing.slab_mesh import FREE
+from ..model.questions import SHEAR, by_hand
+from ..placing.marks import Member, members_of
 from ..strength.criteria import hinge_curvature
-from .check import Checks
-from .punching import CONCENTRATED, across
+from .check import Check, Checks
+from .questions import CONCENTRATED, across, depth_of, is_concentrated, local_loads
 
 AVERAGED = 4  # effective depths: the length over which a force spreads at the 2 d of a punching cone, to both sides
 SMOOTH = np.cos(np.radians(25))  # a wall that turns by less runs on
 SAMPLES = 5  # along each side of a triangle
 MOST_WINDOWS = 400
+# A load adds a step to the shear. One of under this share of the least resistance is left to the supports' checks.
+SLIGHT = 0.5
 
 
 @dataclass
@@ -37,7 +41,7 @@ class Shear:
     def _wall_sides(self) -> Array:
         """Those along walls, and along footprints that are as long as walls."""
         slab_mesh, plan = self.moments.space.slab_mesh, self.checks.plan
-        depth = max(z.section.h for z in plan.zones if isinstance(z.section, Section)) * self.checks.mm
+        depth = depth_of(plan)
         long = union(p for p in parts(plan.footprints, 2) if across(p) > CONCENTRATED * 0.7 * depth)
         lines = np.array([*(s.is_wall for s in plan.supports), False])[slab_mesh.edge_support]
         faces = (slab_mesh.edge_restraint != FREE) & near(long, slab_mesh.mesh.segments.mean(axis=1))
@@ -64,7 +68,12 @@ class Shear:
                 left.remove(side)
                 run.append(side)
                 side = after.get(side, -1)
-            yield from [np.array(run)] * bool(run)
+            if run:
+                yield np.array(run)
+
+    @cached_property
+    def _walls(self) -> list[Member]:
+        return [member for member in members_of(self.checks.plan) if member.support.is_wall]
 
     @cached_property
     def _shear(self) -> Array:
@@ -136,8 +145,13 @@ class Shear:
         name = f"'{plan.supports[slab_mesh.edge_support[mesh.edge.ravel()[run[0]]]].name}'"
         distance, xy, force, moment = self._along(run)
         line = shapely.LineString(xy)
-        if len(known := [section for section in sections if isinstance(section, Section)]) < len(sections):
-            self.checks.leave(f"shear along {name}, where the slab has no concrete section", line)
+        middles = shapely.multipoints(mesh.sides.reshape(-1, 2, 2)[run].mean(axis=1))
+        marks = [wall.mark for wall in self._walls if wall.geometry.dwithin(middles, 4 * TOUCH)]
+        known = [section for section in sections if isinstance(section, Section)]
+        if len(known) < len(sections):
+            what = f"shear along {name}, where the slab has no concrete section"
+            for mark in marks or [""]:
+                self.checks.leave(SHEAR, what, f"give it a section, or {by_hand(SHEAR)}", line, mark)
         if not known:
             return
         usual = min(AVERAGED * min(s.depth(f"bottom_{s.outer}") for s in known) * self.checks.mm, distance[-1])
@@ -153,23 +167,36 @@ class Shear:
             middle = min(np.searchsorted(distance, start + length / 2), len(distance) - 1)
             if isinstance(section := sections[middle // SAMPLES], Section):
                 found.append((self._finding(section, run[middle // SAMPLES], mean, moment[middle]), start, length))
-        for finding, start, length in sorted(found, key=lambda one: -round(one[0].utilisation, 6))[:1]:
-            window = shapely.LineString(shapely.line_interpolate_point(line, start + np.linspace(0, length, 9)))
-            more = {
-                "averaged_over": float(length * plan.frame.length),
-                "run": np.round(xy[[0, -1]], 5).ravel().tolist(),
-            }
-            self.checks.add(
-                "shear", name, window.interpolate(0.5, normalized=True), finding, window.simplify(1e-6), **more
-            )
-        self._leave_ends(name, line)
-
-    def _leave_ends(self, name: str, line: Geometry) -> None:
-        for end in shapely.get_parts(line.boundary):
-            self.checks.leave(f"the concentrated shear at an end or a corner of {name}", end)
+        if not found:
+            return
+        finding, start, length = max(found, key=lambda one: round(one[0].utilisation, 6))
+        window = shapely.LineString(shapely.line_interpolate_point(line, start + np.linspace(0, length, 9)))
+        check = Check(
+            "shear",
+            name,
+            self.checks.position(window.interpolate(0.5, normalized=True)),
+            finding,
+            self.checks.lines(window.simplify(1e-6)),
+            averaged_over=float(length * plan.frame.length),
+            run=tuple(np.round(xy[[0, -1]], 5).ravel().tolist()),
+        )
+        self.checks.add(check, marks)
 
     def along_walls(self) -> None:
-        for _, beam in self.checks.plan.beams:
-            self.checks.leave(f"shear in '{beam.name}', and in the slab along it", beam.geometry)
         for run in self._runs():
             self._check(run)
+
+
+def beside_loads(checks: Checks, factor: float) -> None:
+    """Answers for line loads and large patches that are too light to matter in shear."""
+    plan, depth = checks.plan, depth_of(checks.plan)
+    for subject, load in local_loads(plan).items():
+        under = [zone.section for zone in plan.zones if zone.geometry.dwithin(load.geometry, TOUCH)]
+        sections = [section for section in under if isinstance(section, Section)]
+        if is_concentrated(load, depth) or len(sections) < len(under):
+            continue
+        greatest = float(np.abs(load.at(shapely.get_coordinates(load.geometry))).max()) * (1 if load.dead else factor)
+        per_length = greatest * load.extent / load.geometry.length * plan.frame.moment / plan.frame.length
+        findings = [one.code.shear(per_length, one.depth(f"bottom_{one.outer}"), 0.0, one.fck) for one in sections]
+        if all(finding.demand <= SLIGHT * finding.resistance for finding in findings):
+            checks.answered.add(subject)

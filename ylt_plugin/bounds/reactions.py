@@ -1,6 +1,6 @@
 """The support reactions of a safe moment field."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,24 +21,36 @@ class Reaction:
     force: float
 
 
+@dataclass(frozen=True)
+class MemberForce:
+    """The upward force of one column, or of one wall from corner to corner, which has a `length`."""
+
+    name: str
+    position: tuple[float, float]
+    force: float
+    mark: str
+    length: float | None = None
+
+
 def reactions(safe: SafeField, factor: float) -> tuple[Reaction, ...]:
     """The field's reactions at a load factor that is its own, or a little under it."""
     supports = safe.space.slab_mesh.plan.supports
     return tuple(_shared(safe, factor, [support.pieces if support.holds else [] for support in supports]))
 
 
-def at_each_member(safe: SafeField, factor: float) -> list[dict[str, Any]]:
+def at_each_member(safe: SafeField, factor: float) -> tuple[MemberForce, ...]:
     """The same for each column and each wall from corner to corner, with its mark."""
     plan = safe.space.slab_mesh.plan
     members = [member for member in members_of(plan) if member.support.holds]
     grouped = sorted(members, key=lambda member: member.number)
     shapes = [[m.geometry for m in grouped if m.number == number] for number in range(len(plan.supports))]
     found = {member.mark: reaction for member, reaction in zip(grouped, _shared(safe, factor, shapes))}
-    return [
-        {**asdict(found[m.mark]), "mark": m.mark}
-        | ({"length": m.geometry.length * plan.frame.length} if m.support.is_wall else {})
-        for m in members
-    ]
+    forces = []
+    for member in members:
+        reaction = found[member.mark]
+        length = member.geometry.length * plan.frame.length if member.support.is_wall else None
+        forces.append(MemberForce(reaction.name, reaction.position, reaction.force, member.mark, length))
+    return tuple(forces)
 
 
 def _shared(safe: SafeField, factor: float, shapes: list[list[Geometry]]) -> list[Reaction]:

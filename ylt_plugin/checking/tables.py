@@ -11,7 +11,7 @@ from ..model.names import parse
 from ..model.slab import total_and_magnitude
 from ..model.vehicles import Vehicle
 from ..placing.plan import Plan
-from ..placing.vehicles import SNAP, Route
+from ..placing.routes import SNAP, Route
 from .polynomials import NEAR, Triangles, require
 from .theorems import Kinematic, Static
 

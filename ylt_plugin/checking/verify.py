@@ -10,8 +10,9 @@ import numpy as np
 from ..codes.sections import Section
 from ..errors import InputError
 from ..model.plane import with_places
+from ..model.questions import KINDS, Question
 from ..model.slab import total_and_magnitude
-from ..model.verdict import verdict_of, worst
+from ..model.verdict import FAILS, UNDECIDED, Bounds, still_open, verdict_of
 from ..placing.plan import Plan
 from ..placing.resolve import UNIT_PRESSURE, resolve
 from ..reading.drawing import ReadOptions
@@ -37,7 +38,7 @@ CHECKED |= {
     "units",
     "code_verdict",
 }
-CHECKED |= {"beam_capacities", "beams_share", "lower_at_place"}
+CHECKED |= {"beam_capacities", "beams_share", "lower_at_place", "accepted"}
 UNCHECKED = {
     "converged": "that the gap asked for was reached",
     "history": "the bounds of earlier rounds",
@@ -46,7 +47,7 @@ UNCHECKED = {
     "failure": "the description of where it fails",
     "at_load": "how the reactions at the design load are shared",
     "code_checks": "the forces, perimeters and resistances in shear and punching",
-    "not_checked": "the list of what the analysis did not check",
+    "not_checked": "that the list of open items, and of what was not checked, is complete",
     "beams": "each beam's work and moment diagram",
     "mechanism": "whether the mechanism goes through the beams",
     "vehicles": "the lower bounds at the other places of the vehicles, and that none is worse",
@@ -141,25 +142,48 @@ def _totals_and_flags(result: Record, plan: Plan) -> str:
     return "the gap, the total loads and the flags agree"
 
 
+def _open_items(result: Record) -> int:
+    """A result with no `accepted` is from before there were open items, and its verdict waited on none."""
+    if "accepted" not in result:
+        return 0
+    require(set(result["accepted"]) <= set(KINDS), "an accepted kind is unknown")
+    for item in result["not_checked"]:
+        is_open = bool(still_open([Question(item["kind"], item["what"])], result["accepted"]))
+        require(
+            item["open"] == is_open, f"an item of kind '{item['kind']}' is called {'closed' if is_open else 'open'}"
+        )
+    return sum(item["open"] for item in result["not_checked"])
+
+
 def _verdict(result: Record) -> Iterator[str]:
     """The other combinations' bounds are taken as they are listed."""
     rows = result.get("combinations") or [result]
-    for row in (row for row in result.get("combinations", ()) if row["name"] == result["governing"]):
-        require(all(row[key] == result[key] for key in ("lower", "upper")), "the governing row is not the result")
+    for row in result.get("combinations", ()):
+        if row["name"] == result["governing"]:
+            require(all(row[key] == result[key] for key in ("lower", "upper")), "the governing row is not the result")
     if "verdict" not in result:
         return
-    found = [verdict_of(*_collapse_bounds(row, result["kind"] == "design"), result["estimate"]) for row in rows]
-    found = [worst([verdict, row.get("code_verdict", verdict)]) for verdict, row in zip(found, rows)]
-    given = [row["verdict"] for row in rows]
+    open_items = _open_items(result)
+
+    def verdict_on(some: list[Record]) -> str:
+        bounds = [Bounds(*_collapse_bounds(row, result["kind"] == "design")) for row in some]
+        of_checks = [row.get("code_verdict") for row in some]
+        waiting = open_items + of_checks.count(UNDECIDED)
+        return verdict_of(bounds, estimate=result["estimate"], a_check_fails=FAILS in of_checks, open_items=waiting)
+
     if result["verdict"] is None:
-        require(not any(given), "the combinations have verdicts, and the result has none")
+        require(not any(row["verdict"] for row in rows), "the combinations have verdicts, and the result has none")
         return
-    require(UNIT_PRESSURE not in result["defaults"], "a verdict is given, but there is no live load")
+    has_load = UNIT_PRESSURE not in result["defaults"] or result.get("dead_load_alone")
+    require(bool(has_load), "a verdict is given, but there is no live load")
     require(
-        given == found and result["verdict"] == worst(found),
-        f"the verdict is given as '{result['verdict']}', but the bounds and the checks say '{worst(found)}'",
+        all(row["verdict"] == verdict_on([row]) for row in rows) and result["verdict"] == verdict_on(rows),
+        f"the verdict is given as '{result['verdict']}', but the bounds and the checks say '{verdict_on(rows)}'",
     )
-    yield f"the verdict '{result['verdict']}' follows from the bounds" + " and the checks" * ("code_verdict" in result)
+    grounds = " and the checks" if "code_verdict" in result else ""
+    if open_items:
+        grounds += f", with {open_items} item(s) open"
+    yield f"the verdict '{result['verdict']}' follows from the bounds{grounds}"
 
 
 def _checks(record: Record, plan: Plan) -> Iterator[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError, suggestion
 from .code import Code
+from .en1990 import KEYS as LOAD_KEYS
 from .en1992 import EN1992
 
 CODES: dict[str, type[Code]] = {code.name: code for code in (EN1992,)}
@@ -21,8 +22,13 @@ def code_from(choices: Mapping[str, Any] | Code | None) -> Code:
     if (name := str(given.pop("name", EN1992.name))) not in CODES:
         raise InputError(f"[code]: unknown code '{name}'. {suggestion(name, CODES)}")
     known = [item.name for item in fields(CODES[name])]
-    for key in (key for key in given if key not in known):
-        raise InputError(f"[code]: unknown key '{key}'. {suggestion(key, known)}")
+    for key in given:
+        if key in LOAD_KEYS:
+            raise InputError(
+                f"{key} is a factor on loads, and no choice of a section; give it as Slab(load_factors=...)"
+            )
+        if key not in known:
+            raise InputError(f"[code]: unknown key '{key}'. {suggestion(key, [*known, *LOAD_KEYS])}")
     try:
         numbers = {key: float(str(value).replace(",", ".")) for key, value in given.items()}
     except ValueError as error:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ..errors import InputError
 
@@ -54,6 +54,14 @@ def choice(default: float, least: float, most: float) -> float:
     return field(default=default, metadata={"range": (least, most)})
 
 
+def require_in_range(choices: Any) -> None:
+    """For a dataclass whose fields are each a `choice`."""
+    for item in fields(choices):
+        value, (least, most) = getattr(choices, item.name), item.metadata["range"]
+        if not least <= value <= most:
+            raise InputError(f"[code] {item.name} = {value:g} cannot be meant; it lies between {least} and {most}")
+
+
 @dataclass(frozen=True)
 class Code(ABC):
     """The fields of a subclass are its national choices."""
@@ -70,10 +78,7 @@ class Code(ABC):
     steel_weight: float = choice(78.5, 20, 100)
 
     def __post_init__(self) -> None:
-        for item in fields(self):
-            least, most = item.metadata["range"]
-            if not least <= (value := getattr(self, item.name)) <= most:
-                raise InputError(f"[code] {item.name} = {value:g} cannot be meant; it lies between {least} and {most}")
+        require_in_range(self)
 
     @abstractmethod
     def modulus(self, fck: float) -> float:

@@ -5,6 +5,7 @@ import gc
 import os
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from ..errors import AnalysisError, InputError, cause_of, printable
 from ..model.roles import go_together
 from ..reading.gmsh_process import warm_up
 from ..solvers.jobs import JOB_THREADS
-from .options import GMSH_OPENS, OPTIONS, Options, merged, read_config, read_options, switch
+from .options import GMSH_OPENS, OPTIONS, REPEATABLE, Options, merged, read_config, read_options, switch
 
 BAD_INPUT, FAILED = 2, 3
 COMMANDS = {
@@ -49,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
                 if option.read is switch:
                     command.add_argument(*flags, action="store_true", help=option.help)
                 else:
-                    action = "append" if key == "combination" else "store"
+                    action = "append" if key in REPEATABLE else "store"
                     command.add_argument(
                         *flags, action=action, metavar=option.metavar, help=option.help.replace("%", "%%")
                     )
@@ -136,6 +137,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _status_of(arguments: Sequence[str]) -> int:
     # The solvers run side by side in threads of their own, and BLAS's would only get in their way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not os.environ.get("YLT_DEBUG"):  # every bound is checked afterwards, and a user can do nothing about these
+        warnings.filterwarnings("ignore", category=RuntimeWarning, append=True)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -7,20 +7,25 @@ from dataclasses import asdict
 from typing import Any
 
 from .. import api
-from ..analysis.combinations import plans_of
+from ..analysis.load_questions import model_questions
+from ..analysis.loadings import loadings_of
 from ..analysis.settings import Settings, units_of
 from ..errors import InputError, printable
 from ..model.numbers import down, up
+from ..model.verdict import still_open
+from ..output.details import question_rows
 from ..output.files import require_writable, write_text
 from ..output.geo import write_geo
 from ..output.record import model_data
 from ..output.result import PICTURES
 from ..output.summary import criterion_lines, model_text, notes
+from ..output.verdict import lines_of_open
 from ..placing.resolve import UNIT_PRESSURE, resolve
 from ..placing.stability import require_stable
 from ..reading.formats import about
 from ..reading.msh import RESULT_FORMAT
 from ..solvers.clock import started
+from .companion import companion_of, write_companion
 from .options import Options, analysis_options
 from .running import analyse, drawing_of, outputs_of, slab_of
 
@@ -32,14 +37,14 @@ def _check(options: Options) -> tuple[dict[str, Any], str]:
     slab = slab_of(options)
     with about(options["model"]):
         settings, plan = Settings(**analysis_options(options, "check")), resolve(slab)
-        plans, units = plans_of(plan, settings), units_of(slab, settings.units)
-        for each in plans.values():
-            require_stable(each)
-    data = model_data(plan) | {
-        "warnings": list(next(iter(plans.values())).warnings),
-        "combinations": [n for n in plans if n],
-    }
-    text = model_text(data, units) + "".join(f"\nCombination: {name}" for name in data["combinations"])
+        loadings, units = loadings_of(plan, settings), units_of(slab, settings.units)
+        for loading in loadings:
+            require_stable(loading.plan)
+        questions = model_questions(plan, settings)
+    names = [loading.name for loading in loadings if loading.name]
+    data = model_data(plan) | {"combinations": names, "not_checked": question_rows(questions, settings.accept)}
+    lines = [*(f"Combination: {name}" for name in names), *lines_of_open(still_open(questions, settings.accept))]
+    text = "\n".join([model_text(data, units), *lines])
     if picture := options.get("plot"):
         from ..output import canvas, plot
 
@@ -56,8 +61,13 @@ def _convert(options: Options) -> tuple[dict[str, Any], str]:
     )
     with about(options["model"]):
         data = model_data(resolve(slab))
+    companion = companion_of(output, options)
     write_geo(slab, output)
-    return data | {"written": str(output)}, f"{model_text(data, options.get('units', {}))}\nWritten: {output}"
+    text = f"{model_text(data, options.get('units', {}))}\nWritten: {output}"
+    if companion:
+        write_companion(companion, options)
+        text += f", {companion}\nThe window reads {companion.name} by itself; `ylt solve` needs --config {companion}"
+    return data | {"written": str(output), "config": str(companion) if companion else None}, text
 
 
 def _cell(options: Options, say: Callable[[str], None]) -> tuple[dict[str, Any], str]:

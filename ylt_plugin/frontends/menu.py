@@ -94,7 +94,7 @@ def templates(model: Path) -> int:
         model.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{model} cannot be made: {error.strerror}") from None
-    for source in sorted(scripts_folder().glob("*.geo")):
+    for source in sorted([*scripts_folder().glob("*.geo"), *scripts_folder().glob("*.toml")]):
         if (model / source.name).exists():
             print(f"{model / source.name} exists and was left as it is")
         else:
@@ -115,12 +115,17 @@ def _converted(options: Options) -> Path:
     from ..output.summary import notes
     from ..placing.resolve import resolve
     from ..reading.formats import about
+    from .companion import companion_of, write_companion
     from .running import slab_of
 
     model, slab = options["model"], slab_of(options)
     with about(model):
         plan = resolve(slab)
-    write_geo(slab, path := _unused(model))
+    path = _unused(model)
+    companion = companion_of(path, options)
+    write_geo(slab, path)
+    if companion:
+        write_companion(companion, options)
     print(printable("\n".join([*notes(plan.defaults, plan.warnings), f"Written: {path}; carry on in that file"])))
     return path
 

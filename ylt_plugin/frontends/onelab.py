@@ -187,14 +187,16 @@ class Window:
         return say
 
     def _tell(self, result: "Result") -> None:
-        from ..output.summary import verdict_text
+        from ..output.verdict import verdict_text
 
+        answer = result._answer
         for line in str(result).splitlines():
-            self.link.send(WARNING if line.startswith("Warning") else INFO, line.removeprefix("Warning: "))
+            self.link.send(WARNING if line.startswith(("Warning", "Open")) else INFO, line.removeprefix("Warning: "))
         lower, gap = ("none", "none") if result.lower is None else (down(result.lower), f"{result.gap:.2%}")
         self.panel.tell(
-            verdict=verdict_text(result) or "none: there is no live load",
-            combination=result.details.get("governing", "-"),
+            verdict=verdict_text(answer) or "none: there is no live load",
+            open=", ".join(dict.fromkeys(item.kind for item in answer.open_items)) or "-",
+            combination=answer.governing or "-",
             lower=lower,
             upper=up(result.upper),
             gap=gap,
@@ -217,9 +219,9 @@ class Window:
         if options["output"] in written:
             self.link.send(MERGE, str(options["output"]))
             self.link.set("Gmsh/Model name", str(self.model), fixed=True)  # merging names the result as the model
-            moments = "Design" if result.details.get("at_load") else "Safe" * bool(result.lower)
+            moments = "Design" if result._answer.at_load else "Safe" * bool(result.lower)
             shows = ["model", "mechanism", *[f"moments {name}" for name in ("Mx", "My", "Mxy")] * bool(moments)]
-            shows += ["checks"] * any(check["coordinates"] for check in result.details.get("code_checks", ()))
+            shows += ["checks"] * any(check.lines for check in result._answer.checks)
             self.drawn |= {"shows": shows, "moments": moments}
             self.panel.keep("drawn", self.drawn)
             self.show("mechanism")

@@ -9,6 +9,7 @@ from typing import Any
 from ..analysis.settings import METHODS, OPTIMISERS, Combination
 from ..errors import InputError, suggestion
 from ..model.numbers import comma_doubt, read_number
+from ..model.questions import KINDS
 from ..output.report.title import FIELDS as TITLE_FIELDS
 from ..reading.files import read_text
 
@@ -41,6 +42,13 @@ def switch(value: Any) -> bool:
     if word(value) not in ("true", "false", "yes", "no"):
         raise InputError(f"'{value}' is neither true nor false")
     return word(value) in ("true", "yes")
+
+
+def _yes_or_no(value: Any) -> bool:
+    """A flag that takes its answer, as leaving it out is a third one."""
+    if word(value) not in ("true", "false", "yes", "no"):
+        raise InputError(f"'{value}' is neither yes nor no")
+    return switch(value)
 
 
 def _reliability(value: Any) -> float | str:
@@ -86,6 +94,11 @@ OPTIONS = {
     ),
     "scale": Option(number, f"{MODELS} cell gui", "0.001", "multiply the model's coordinates by this, before all else"),
     "combination": Option(_names, f"{ANALYSES} sweep check", "NAME", "run only these combinations of the TOML file"),
+    "loads": Option(
+        word, MODELS, "KIND", "characteristic: make the combinations of EN 1990; design: the loads are factored already"
+    ),
+    "arrange": Option(_yes_or_no, MODELS, "yes|no", "whether live area loads may stand on a part of the slab only"),
+    "accept": Option(_names, MODELS, "KIND", f"take open items on your own responsibility: {', '.join(KINDS)}"),
     "m": Option(number, MODELS, "VALUE", "sagging capacity of the largest zone"),
     "m_top": Option(number, MODELS, "VALUE", "hogging capacity of the largest zone"),
     "q": Option(number, MODELS, "VALUE", "value of the live load that covers the largest area"),
@@ -107,6 +120,7 @@ OPTIONS = {
     **{key: Option(_line, ANALYSES, "TEXT", "for the report's title block") for key in TITLE_FIELDS},
     "json": Option(switch, f"{MODELS} cell verify", "", "print one JSON object and nothing else"),
 }
+REPEATABLE = ("combination", "accept")
 TABLES = {"set": "set", "parameters": "set", "group": "group", "groups": "group", "units": "units", "code": "code"}
 
 
@@ -203,28 +217,24 @@ def warnings_of(options: Options) -> list[str]:
 
 def analysis_options(options: Options, command: str) -> Options:
     """The keyword arguments of the command's Python function."""
-    keys = ("method", "gap", "time_limit", "optimiser", "simplify", "reliability", "least_steel", "minimum")
+    keys = ["method", "gap", "time_limit", "optimiser", "simplify", "reliability", "least_steel", "minimum"]
+    keys += ["combination", "loads", "arrange", "accept"]
     found = {key: options[key] for key in keys if key in options and command in OPTIONS[key].commands.split()}
-    known = {combination.name: combination for combination in options.get("combinations", ())}
-    for name in options.get("combination", ()):
-        if name not in known:
-            raise InputError(f"there is no combination '{name}' in the TOML file. {suggestion(name, known)}")
-    return found | {
-        "combinations": [known[name] for name in dict.fromkeys(options.get("combination", known))],
-        "units": options.get("units", {}),
-    }
+    return found | {"combinations": options.get("combinations", []), "units": options.get("units", {})}
+
+
+def passed_over(options: Options) -> list[str]:
+    """A warning about the TOML file beside the model, which only the window reads unasked."""
+    beside = options["model"].with_suffix(".toml")
+    if options.get("window") or not beside.is_file() or ("config" in options and beside.samefile(options["config"])):
+        return []
+    return [f"{beside.name} lies beside the model and was NOT read, though the window reads it; add --config to use it"]
 
 
 def config_notes(options: Options) -> list[str]:
-    """What became of the TOML file beside the model, which only the window reads unasked."""
-    beside = options["model"].with_suffix(".toml")
-    if options.get("window"):
-        return [f"the window read its options from {beside.name}; `ylt solve` needs --config for that"] * (
-            "config" in options
-        )
-    if not beside.is_file() or ("config" in options and beside.samefile(options["config"])):
-        return []
-    return [f"{beside.name} lies beside the model and was NOT read, though the window reads it; add --config to use it"]
+    if options.get("window") and "config" in options:
+        return [f"the window read its options from {options['config'].name}; `ylt solve` needs --config for that"]
+    return []
 
 
 def title_of(options: Options) -> dict[str, str]:

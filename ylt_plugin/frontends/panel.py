@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.settings import METHODS
+from ..analysis.settings import CHARACTERISTIC, DESIGN, METHODS
+from ..model.questions import KINDS
 from ..output.gmsh_text import CHECKS, MECHANISM, MODEL, MOMENTS, SUPPORTS, WORDS, quoted
 from .link import PARSE, Link
 from .options import Options, read_options
@@ -29,6 +30,11 @@ FIELDS = {
     "m": Field("1Sagging capacity", "Set m{moment}", "The largest zone's sagging capacity", twins=("capacity", "bars")),
     "m_top": Field("2Hogging capacity", "Set m_top{moment}", "Its hogging capacity", twins=("capacity", "bars")),
     "q": Field("3Live load q", "Set q{pressure}", "The live load that covers the largest area", twins=("load",)),
+    "loads": Field(
+        "3aLoads", "Loads are", "characteristic: ylt factors them; design: you have", (CHARACTERISTIC, DESIGN)
+    ),
+    "arrange": Field("3bArrange", "Arrange live load", "Whether it may stand on a part only", ("yes", "no")),
+    "accept": Field("3cAccept", "Accept", "Kinds of open item that you take on yourself, with commas between", KINDS),
     "method": Field("4Method", "Method", "auto gives the pattern and both bounds", METHODS),
     "gap": Field("5Gap", "Gap", "How close the bounds must come", ("5%", "2%", "1%", "0.5%", "0.2%")),
     "time_limit": Field("6Time limit (s)", "Time limit (s)", "The run then ends with the best bounds so far"),
@@ -37,6 +43,7 @@ FIELDS = {
 }
 RESULTS = {
     "verdict": "0Verdict",
+    "open": "0bOpen",
     "combination": "0aCombination",
     "lower": "1Lower bound (safe)",
     "upper": "2Upper bound",
@@ -125,11 +132,11 @@ class Panel:
         for key, value in values.items():
             word = value.partition(":")[0] if key == "verdict" else value
             path, colour = RESULTS[key], HIGHLIGHTS.get(word, "")
-            seen = key != "combination" or value != "-"
+            seen = key not in ("combination", "open") or value != "-"
             self.link.set(
                 f"{TOP}/{path}",
                 word,
-                label=path.lstrip("01234a"),
+                label=path.lstrip("01234ab"),
                 hint=value,
                 fixed=True,
                 visible=seen,

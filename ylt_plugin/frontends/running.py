@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import api
-from ..errors import cause_of
+from ..errors import MechanismError, cause_of
 from ..model.slab import Slab
 from ..output.files import require_writable, write_text
 from ..output.report.title import titled
-from ..output.result import PAGES, PICTURES, WRITERS, Result
+from ..output.result import PAGES, PICTURES, WRITERS, Result, result_of
 from ..reading.drawing import Drawing
 from ..reading.files import checksum
 from ..reading.formats import about
 from ..reading.interpret import OVERRIDES
 from ..reading.model_file import ModelFile
-from .options import Options, analysis_options, changes_of, config_notes, number, title_of, warnings_of
+from .options import Options, analysis_options, changes_of, config_notes, number, passed_over, title_of, warnings_of
 
 
 def model_file_of(options: Options) -> ModelFile:
@@ -31,7 +31,7 @@ def model_file_of(options: Options) -> ModelFile:
         options.get("vehicles"),
         {key: options[key] for key in OVERRIDES if key in options},
         options.get("method") == "mesh",
-        tuple(warnings_of(options)),
+        (*warnings_of(options), *passed_over(options)),
     )
 
 
@@ -51,7 +51,7 @@ def report_of(result: Result, options: Options) -> str:
     """Without its title block."""
     from ..output.report.page import untitled_report
 
-    return untitled_report(result, changes_of(options))
+    return untitled_report(result._answer, changes_of(options))
 
 
 def outputs_of(options: Options, ending: str, endings: Iterable[str], sources: Iterable[str] = ()) -> Path:
@@ -67,25 +67,46 @@ def outputs_of(options: Options, ending: str, endings: Iterable[str], sources: I
     return output
 
 
-def analyse(
-    command: str, options: Options, slab: Slab, say: Callable[[str], None], stop: threading.Event | None = None
-) -> tuple[Result, list[Path], list[Exception]]:
-    """Runs solve, design or shakedown, and writes its files. One that cannot be written does not cost the result."""
-    output = outputs_of(options, ".msh", WRITERS, slab.sources)
-    with about(options["model"]):
-        result: Result = getattr(api, command)(slab, progress=say, stop=stop, **analysis_options(options, command))
+def _write(result: Result, output: Path | None, options: Options) -> tuple[list[Path], dict[Path, Exception]]:
+    """The files that were written, and those that could not be."""
     write = partial(result.write, follow_yield_lines=options.get("follow_yield_lines", False))
-    written, faults, warnings = [], [], list(result.warnings)
+    written, faults = list[Path](), dict[Path, Exception]()
 
     def report(path: Path) -> None:
         write_text(path, titled(report_of(result, options), title_of(options)))
 
     for path, writer in ((output, write), (options.get("plot"), result.plot), (options.get("report"), report)):
+        if not path:
+            continue
         try:
-            if path:
-                writer(path)
-                written.append(path)
+            writer(path)
+            written.append(path)
         except Exception as error:
-            faults.append(error)
-            warnings.append(f"{path} was not written: {cause_of(error)}")
-    return replace(result, warnings=tuple(warnings)), written, faults
+            faults[path] = error
+    return written, faults
+
+
+def analyse(
+    command: str, options: Options, slab: Slab, say: Callable[[str], None], stop: threading.Event | None = None
+) -> tuple[Result, list[Path], list[Exception]]:
+    """Runs solve, design or shakedown, and writes its files. One that cannot be written does not cost the result.
+
+    A slab that falls before it is loaded is an error, with its pictures written. The window shows it as a result.
+    """
+    output, fallen = outputs_of(options, ".msh", WRITERS, slab.sources), None
+    try:
+        with about(options["model"]):
+            result: Result = getattr(api, command)(slab, progress=say, stop=stop, **analysis_options(options, command))
+    except MechanismError as error:
+        if error.result is None:
+            raise
+        result, fallen = error.result, error
+    written, faults = _write(result, output if not fallen or options.get("window") else None, options)
+    unwritten = [f"{path} was not written: {cause_of(fault)}" for path, fault in faults.items()]
+    if fallen and not options.get("window"):
+        drawn = [f"The mechanism is drawn in {', '.join(map(str, written))}"] if written else []
+        fallen.args = (". ".join([str(fallen), *drawn, *unwritten]),)
+        raise fallen
+    if unwritten:
+        result = result_of(replace(result._answer, warnings=(*result.warnings, *unwritten)))
+    return result, written, [*filter(None, [fallen]), *faults.values()]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from ..errors import InputError
@@ -29,3 +30,8 @@ def down(value: float) -> str:
 
 def up(value: float) -> str:
     return f"{float(Context(5, ROUND_CEILING).create_decimal(Decimal(f'{value:.10g}'))):.5g}"
+
+
+def at(xy: Sequence[float]) -> str:
+    """A place, for messages."""
+    return f"({', '.join(f'{value:.10g}' for value in xy)})"

@@ -20,3 +20,8 @@ class Question:
     mend: str = ""
     position: Place | None = None
     subject: str = ""
+
+
+def by_hand(kind: str) -> str:
+    """The mend for what ylt cannot check."""
+    return f"check it by hand and add --accept {kind}"

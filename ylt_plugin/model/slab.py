@@ -309,6 +309,7 @@ class Slab:
     vehicles: Sequence[Vehicle] = ()
     checksums: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # of the files as read
     questions: Sequence[Question] = field(default=(), repr=False)
+    load_factors: Mapping[str, float] = field(default_factory=dict, compare=False, repr=False)  # of EN 1990
 
     @property
     def named_openings(self) -> list[Opening]:

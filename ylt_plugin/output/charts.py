@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.spatial import ConvexHull
 
 from ..analysis.answer import Answer
+from ..analysis.findings import PlacedVehicle
 from ..model.numbers import down, up
 from .canvas import FONT, WIDTH, plain
 from .sketch import HOGGING, SAGGING
@@ -47,21 +48,21 @@ def history_figure(answer: Answer) -> Figure:
     return figure
 
 
-def path_figure(answer: Answer, vehicle: Mapping[str, Any]) -> Figure:
+def path_figure(answer: Answer, vehicle: PlacedVehicle) -> Figure:
     """The lower bound at each place along the path that was tried."""
-    figure, tried = Figure(figsize=(WIDTH, 2.1), layout="constrained"), vehicle["tried"]
+    figure, tried = Figure(figsize=(WIDTH, 2.1), layout="constrained"), vehicle.tried
     axes = figure.add_subplot()
     axes.set_xlabel(plain(labelled("distance along the path", answer.units, "length")), fontsize=FONT)
     axes.set_ylabel("load factor, at least", fontsize=FONT)
-    for run in sorted({row["run"] for row in tried}):
-        mine = sorted((row["distance"], row["lower"], row["angle"]) for row in tried if row["run"] == run)
+    for run in sorted({row.run or 0 for row in tried}):
+        mine = sorted((row.distance, row.lower, row.angle) for row in tried if row.run == run)
         heading = min(mine, key=lambda row: row[1])[2]
         axes.plot(*np.array(mine).T[:2], "o-", ms=3, lw=1, label=f"heading at {heading:.4g}° where worst")
-    least = min(row["lower"] for row in tried)
+    least = min(row.lower for row in tried)
     axes.set_ylim(0.9 * least, min(2.5 * least, axes.get_ylim()[1]))
     axes.tick_params(labelsize=FONT)
     axes.legend(frameon=False, fontsize=FONT)
-    axes.set_title(plain(f"The places tried for '{vehicle['name']}'"), fontsize=FONT + 1)
+    axes.set_title(plain(f"The places tried for '{vehicle.name}'"), fontsize=FONT + 1)
     return figure
 
 

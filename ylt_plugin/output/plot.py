@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.answer import Answer
+from ..analysis.findings import PlacedVehicle
 from ..elements.bernstein import Field
 from ..geometry import Array, Geometry, left_of, near, norm
 from ..geometry import unit as direction
@@ -19,6 +20,7 @@ from .canvas import FONT, WIDTH, Canvas, Size, lines, path_of
 from .checks import percent
 from .sketch import HOGGING, SAGGING, Sketch, model_sketch
 from .summary import headlines, labelled
+from .verdict import beside_verdict
 
 HEIGHT = 5.5
 GRID = 110  # samples along a field's longer side; more would only swell a vector drawing
@@ -76,7 +78,8 @@ def mechanism_figure(answer: Answer, height: float = HEIGHT, title: bool = False
         _contours(canvas, x, y, values, np.linspace(min(values.min(), 0) - 1e-6, values.max(), 11), "YlOrBr")
         caption = "The mechanism: darker where it deflects more"
     canvas.draw(sketch.name_members())
-    return canvas.finished([answer.slab.name, *headlines(answer)] * title, [caption, _key(sketch)], coordinates=True)
+    above = [answer.slab.name, *headlines(answer), *beside_verdict(answer)] if title else []
+    return canvas.finished(above, [caption, _key(sketch)], coordinates=True)
 
 
 def hand_check_figure(answer: Answer, regions: Mapping[str, Geometry], height: float) -> Figure:
@@ -155,13 +158,14 @@ def moment_figures(answer: Answer, field: Field, kind: str, size: Size) -> list[
 def beams_figure(answer: Answer, height: float) -> Figure:
     """The beams' moments at the design load, drawn to one side of each beam, with their extremes."""
     canvas, sketch = _base(answer, (WIDTH, height), loads=False)
-    largest = max(np.abs(piece["moments"]).max() for beam in answer.details["beams"] for piece in beam["diagram"])
+    beams = answer.beams.each if answer.beams else ()
+    largest = max(np.abs(piece.moments).max() for beam in beams for piece in beam.diagram)
     scale = 2.4 * canvas.em / (largest or 1)
-    for beam in answer.details["beams"]:
+    for beam in beams:
         tips = []
-        for piece in beam["diagram"]:
-            moments = np.array(piece["moments"])
-            xy = np.linspace(piece["start"], piece["end"], len(moments))
+        for piece in beam.diagram:
+            moments = np.array(piece.moments)
+            xy = np.linspace(piece.start, piece.end, len(moments))
             way = direction(xy[-1] - xy[0])
             tip = xy - scale * moments[:, None] * left_of(way) * np.sign(way @ [1, 0.01])
             colour = SAGGING if moments.mean() > 0 else HOGGING
@@ -173,23 +177,23 @@ def beams_figure(answer: Answer, height: float) -> Figure:
     return canvas.finished(below=[f"{labelled('Moments', answer.units, 'beam')}: sagging red, hogging blue"])
 
 
-def places_figure(answer: Answer, vehicle: Mapping[str, Any], height: float) -> Figure:
+def places_figure(answer: Answer, vehicle: PlacedVehicle, height: float) -> Figure:
     """The lower bound at each place on a surface that was tried."""
     canvas, sketch = _base(answer, (WIDTH, height))
-    xy, lower = (np.array([row[key] for row in vehicle["tried"]]) for key in ("position", "lower"))
+    xy, lower = np.array([row.position for row in vehicle.tried]), np.array([row.lower for row in vehicle.tried])
     dots = canvas.axes.scatter(xy[:, 0], xy[:, 1], c=lower, s=18, vmax=min(lower.max(), 2 * lower.min()), zorder=6)
     canvas.draw(sketch)
-    return _with_scale(canvas, dots, f"Lower bounds on the load factor at the places tried for '{vehicle['name']}'")
+    return _with_scale(canvas, dots, f"Lower bounds on the load factor at the places tried for '{vehicle.name}'")
 
 
 def checks_figure(answer: Answer, height: float) -> Figure:
     """The perimeters and the lengths of wall that were checked, each with its utilisation."""
     canvas, sketch = _base(answer, (WIDTH, height), loads=False)
-    for check in (check for check in answer.details["code_checks"] if check["coordinates"]):
-        colour = "#a0006e" if not check["passes"] else "#d97a00" if check["utilisation"] > 0.75 else "#28825a"
-        for line in check["coordinates"]:
-            canvas.axes.plot(*np.transpose(line), color=colour, lw=1.4 if check["kind"] == "punching" else 4, zorder=6)
-        top = max((xy for line in check["coordinates"] for xy in line), key=lambda xy: xy[0] + xy[1])
-        sketch.label(np.array(top) + canvas.em * np.array([1.2, 0.5]), percent(check["utilisation"]), colour)
+    for check in (check for check in answer.checks if check.lines):
+        colour = "#a0006e" if not check.passes else "#d97a00" if check.utilisation > 0.75 else "#28825a"
+        for line in check.lines:
+            canvas.axes.plot(*np.transpose(line), color=colour, lw=1.4 if check.kind == "punching" else 4, zorder=6)
+        top = max((xy for line in check.lines for xy in line), key=lambda xy: xy[0] + xy[1])
+        sketch.label(np.array(top) + canvas.em * np.array([1.2, 0.5]), percent(check.utilisation), colour)
     canvas.draw(sketch.name_members())
     return canvas.finished(below=["Punching and shear: demand as a share of resistance"])

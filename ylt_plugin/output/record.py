@@ -14,6 +14,7 @@ from ..model.slab import Slab, Zone, total_and_magnitude
 from ..placing.plan import Frame, Plan
 from ..reading.msh import RESULT_FORMAT
 from ..yield_lines.pattern import Pattern
+from .details import details_of
 
 
 def _pattern(pattern: Pattern, upper: float) -> dict[str, Any]:
@@ -47,7 +48,7 @@ def answer_data(answer: Answer) -> dict[str, Any]:
         "gap": answer.gap,
         "converged": bool(answer.converged),
         "warnings": list(answer.warnings),
-        "pattern": _pattern(answer.pattern, answer._collapse_upper) if answer.pattern else None,
+        "pattern": _pattern(answer.pattern, answer.bounds.upper) if answer.pattern else None,
         "kind": answer.kind,
         "method": answer.method,
         "estimate": answer.estimate,
@@ -61,7 +62,7 @@ def answer_data(answer: Answer) -> dict[str, Any]:
         "history": [
             {**asdict(step), "upper": step.upper if np.isfinite(step.upper) else None} for step in answer.history
         ],
-        **answer.details,
+        **details_of(answer),
     }
     plane = answer._evidence.plan.source.plane
     return data if plane.bearing is None else with_places(data, plane.placed)

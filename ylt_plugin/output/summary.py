@@ -4,11 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..analysis.answer import Answer
+from ..analysis.failure import in_words
 from ..errors import printable
-from ..model.numbers import down, up
-from ..model.verdict import CARRIES, FAILS
-from .checks import at, check_lines, kinds_of, listed, scope_lines, working_lines
+from ..model.numbers import at, down, up
+from ..model.verdict import CARRIES
+from .checks import check_lines, working_lines
+from .details import shown_bounds
 from .record import total_load
+from .verdict import accepted_lines, open_lines, scope_lines, verdict_text
 
 
 def unit(units: Mapping[str, str], quantity: str) -> str:
@@ -31,44 +34,6 @@ def amount(value: float, units: Mapping[str, str], quantity: str) -> str:
     return f"{value:.6g}{unit(units, quantity)}"
 
 
-def _under(answer: Answer) -> str:
-    """The load that the verdict is about. Where some combinations fail or are undecided, it names those."""
-    if not (rows := answer.details.get("combinations")):
-        return "its load"
-    names = [row["name"] for row in rows if row["verdict"] == answer.verdict]
-    if answer.verdict == CARRIES and len(rows) > 1:
-        every = "both" if len(rows) == 2 else f"all {len(rows)}"
-        return f"{every} combinations, of which '{answer.details['governing']}' governs"
-    return f"combination{'s' * (len(names) > 1)} " + ", ".join(f"'{name}'" for name in names)
-
-
-def verdict_text(answer: Answer) -> str | None:
-    """The verdict in plain words."""
-    slab = "the slab" if answer.kind != "design" else "the slab as drawn"
-    slab = "the designed slab" if answer.details.get("least_steel") else slab
-    slab += " at its mean strength" * bool(answer.details.get("reliability", {}).get("found"))
-    checks = answer.details.get("code_checks", ())
-    if answer.verdict == CARRIES and checks:
-        passed = f"and passes the checks made of {listed(kinds_of(checks))}"
-        return f"CARRIES: {slab} carries {_under(answer)} in bending, {passed}; see what was not checked"
-    if answer.verdict == CARRIES:
-        return f"CARRIES: in bending, {slab} carries {_under(answer)}"
-    rows = answer.details.get("combinations") or [{"lower": answer.lower, "upper": answer.upper}]
-    collapses = any(row["lower"] > 1 if answer.kind == "design" else row["upper"] < 1 for row in rows)
-    if answer.verdict == FAILS and not collapses:
-        failed = listed(kinds_of(check for check in checks if not check["passes"]))
-        return f"FAILS: under {_under(answer)}, {slab} fails in {failed}, so its strength in bending cannot be used"
-    if answer.verdict == FAILS:
-        return f"FAILS: {slab} collapses under {_under(answer)}"
-    if answer.lower is None or answer.estimate:
-        cause = "an estimate cannot show it" if answer.lower else "there is no lower bound"
-    elif all(row["upper"] <= 1 if answer.kind == "design" else (row["lower"] or 0) >= 1 for row in rows):
-        cause = "shear and punching could not be checked"
-    else:
-        cause = "the bounds lie either side of 1, so ask for a smaller gap"
-    return answer.verdict and f"UNDECIDED: {slab} is not shown to carry {_under(answer)}, as {cause}"
-
-
 def headlines(answer: Answer) -> list[str]:
     """The verdict, if there is one, and the bracket."""
     return [*filter(None, [verdict_text(answer)]), headline(answer)]
@@ -78,31 +43,20 @@ def headline(answer: Answer) -> str:
     upper = up(answer.upper)
     if answer.lower is None:
         what = "an estimated upper bound" if answer.estimate else "an upper bound"
-        return f"Collapse load factor at most {upper}: {what}, which errs on the unsafe side"
+        factor = "Factor on the dead load" if answer.dead_load_alone else "Collapse load factor"
+        return f"{factor} at most {upper}: {what}, which errs on the unsafe side"
     lower, gap = down(answer.lower), f"(gap {answer.gap:.2%})"
     if answer.kind == "design":
         start = "Estimated" if answer.estimate else "Safe"
         return f"{start} factor on all capacities {upper}; the least lies between {lower} and {upper} {gap}"
     if answer.estimate:
         return f"Estimated {answer.kind} factor {lower}; the upper estimate is {upper} {gap}"
-    least = min((row["lower"] or 0 for row in answer.details.get("combinations", ())), default=answer.lower)
-    if answer.verdict not in (CARRIES, None) or least < answer.lower:
-        which = f" of '{answer.details['governing']}'" if "governing" in answer.details else ""
+    least = min(bounds.lower or 0 for bounds in answer.all_bounds)
+    if answer.verdict not in (CARRIES, None) or least < answer.lower or answer.open_items:
+        which = f" of '{answer.governing}'" if answer.governing else ""
         return f"The collapse load factor{which} lies between {lower} and {upper} {gap}"
-    scope = " in bending alone" * bool(answer.details.get("code_checks"))  # the checks are made at a factor of 1
+    scope = " in bending alone" if answer.checks else ""  # the checks are made at a factor of 1
     return f"Safe load factor {lower}{scope}; the collapse load factor lies between {lower} and {upper} {gap}"
-
-
-def _failure(answer: Answer) -> Iterable[str]:
-    if failure := answer.details.get("failure"):
-        columns = [at(support["position"]) for support in failure["supports"] if support["column"]]
-        around = [f"the column{'s' * (len(columns) > 1)} at {', '.join(columns)}"] * bool(columns)
-        around += dict.fromkeys(f"'{support['name']}'" for support in failure["supports"] if not support["column"])
-        several = len(around) > 1 or len(columns) > 1
-        where = "in the bay between" if several else "in the bay held by" if len(failure["supports"]) > 1 else "beside"
-        yield f"It gives way {where} {' and '.join(around)}"
-        corners = f"{at(failure['bounds'][:2])} to {at(failure['bounds'][2:])}"
-        yield f"  The deflection is greatest at {at(failure['position'])}; the part that moves reaches from {corners}"
 
 
 def _collapse(answer: Answer) -> Iterable[str]:
@@ -114,13 +68,16 @@ def _collapse(answer: Answer) -> Iterable[str]:
         text = f"q = {rounded(factor * live[0].q)}{unit(units, live[0].shape.name)}, {text}"
     if len(live) < len(slab.loads):
         text += f", beside a dead load of {amount(total_load(slab, True), units, 'force')}"
-    yield f"Live load at the {end} {'estimate' if answer.estimate else 'bound'}: {text}"
-    yield from _failure(answer)
-    if answer.details.get("mechanism") == "slab":
+    load = "Dead load" if answer.dead_load_alone else "Live load"
+    yield f"{load} at the {end} {'estimate' if answer.estimate else 'bound'}: {text}"
+    if answer.failure:
+        where, extent = in_words(answer.failure)
+        yield from (where, f"  {extent}")
+    if answer.beams and not answer.beams.yield_too:
         yield "The slab gives way alone: the beams stay straight"
-    elif "mechanism" in answer.details:
+    elif answer.beams:
         hinges = f" in {len(pattern.beam_hinges)} hinge(s)" if pattern and pattern.beam_hinges else ""
-        yield f"The mechanism goes through the beams, which do {answer.details['beams_share']:.0%} of the work{hinges}"
+        yield f"The mechanism goes through the beams, which do {answer.beams.share:.0%} of the work{hinges}"
     if pattern:
         sagging = sum(line.rotation > 0 for line in pattern.yield_lines)
         yield (
@@ -135,50 +92,53 @@ def _collapse(answer: Answer) -> Iterable[str]:
 
 
 def _shakedown(answer: Answer) -> Iterable[str]:
-    details, limit = answer.details, answer.details["limit_load"]
+    assert answer.shakedown is not None
+    found, limit = answer.shakedown, answer.shakedown.limit_load
     yield (
-        f"Elastic limit {details['elastic_limit']:.4g} | shakedown {answer.lower:.4g} to {answer.upper:.4g} | "
-        f"limit load {down(limit['lower'] or 0)} to {up(limit['upper'])}"
+        f"Elastic limit {found.elastic_limit:.4g} | shakedown {answer.lower:.4g} to {answer.upper:.4g} | "
+        f"limit load {down(limit.lower or 0)} to {up(limit.upper)}"
     )
-    yield f"Governed by {details['mode']}"
+    yield f"Governed by {found.mode}"
 
 
 def _design(answer: Answer) -> Iterable[str]:
-    if answer.details.get("dead_load_alone"):
+    assert answer.design is not None
+    design, bars = answer.design, answer.design.bars
+    if answer.dead_load_alone:
         yield "The dead load alone governs, since the live load relieves it"
-    title = "Least-steel capacities" if answer.details.get("least_steel") else "Capacities to provide"
+    title = "Least-steel capacities" if design.least_steel else "Capacities to provide"
     yield f"{labelled(title, answer.units, 'moment')}, with the gap as a margin:"
-    yield from (f"  {row['group']}" for row in answer.details["capacities"])
-    yield from (f"  {row['support']}: m_top={row['m_top']:g}" for row in answer.details.get("fixities", ()))
-    for row in answer.details.get("beam_capacities", ()):
-        yield f"  '{row['beam']}' needs the plastic moments m={row['m']:g} m_top={row['m_top']:g}"
-    if bars := answer.details.get("bars"):
+    yield from (f"  {zone.group}" for zone in design.capacities)
+    yield from (f"  {fixity.support}: m_top={fixity.m_top:g}" for fixity in design.fixities)
+    for beam in design.beams:
+        yield f"  '{beam.beam}' needs the plastic moments m={beam.m:g} m_top={beam.m_top:g}"
+    if bars:
         yield "Sections that give those capacities:"
-        yield from (f"  {row['group']}" for row in bars["zones"])
-        state = "so they do in bending" if bars["upper"] <= 1 else "so they are NOT shown to do"
-        yield f"  Analysed again, they need a factor of at most {up(bars['upper'])}, {state}"
-        yield from (f"  {line}" for line in check_lines(bars["code_checks"]))
+        yield from (f"  {zone.group}" for zone in bars.zones)
+        state = "so they do in bending" if bars.upper <= 1 else "so they are NOT shown to do"
+        yield f"  Analysed again, they need a factor of at most {up(bars.upper)}, {state}"
+        yield from (f"  {line}" for line in check_lines(bars.checks))
 
 
 def findings(answer: Answer) -> Iterable[str]:
     """What follows the headline."""
-    yield from check_lines(answer.details.get("code_checks", ()))
-    for v in answer.details.get("vehicles", ()):
-        place = f"{at([round(x, 3) + 0.0 for x in v['position']])}, heading at {v['angle']:.4g} degrees"
-        scope = (
-            f"the safe value holds for the {v['positions_tried']} places tried" if answer.lower else "others were tried"
-        )
-        yield f"'{v['name']}' is worst at {place}; {scope}"
+    yield from check_lines(answer.checks)
+    for vehicle in answer.vehicles:
+        place = f"{at([round(x, 3) + 0.0 for x in vehicle.position])}, heading at {vehicle.angle:.4g} degrees"
+        scope = f"the safe value holds for the {vehicle.positions_tried} places tried"
+        yield f"'{vehicle.name}' is worst at {place}; {scope if answer.lower else 'others were tried'}"
     yield from {"collapse": _collapse, "shakedown": _shakedown, "design": _design}[answer.kind](answer)
-    for row in answer.details.get("combinations", ()):
-        lower = "at most" if row["lower"] is None else f"{down(row['lower'])} to"
-        governs = " (governs)" if row["name"] == answer.details["governing"] else ""
-        index = f", index {row['index']:.3f}" if "index" in row else ""
-        yield f"Combination {row['name']}, {row['loads']}: {lower} {up(row['upper'])}{index}{governs}"
-    if found := answer.details.get("reliability"):
-        factors = ", ".join(f"{row['factor']:.4f}" for row in found["strength_factors"])
-        start = "The loads are just carried at a reliability of" if found["found"] else "Reliability"
-        level = f"{found['level']:.10g} (index {found['index']:.3f})"
+    for row in answer.combinations:
+        bounds = shown_bounds(answer, row)
+        lower = "at most" if bounds.lower is None else f"{down(bounds.lower)} to"
+        governs = " (governs)" if row.name == answer.governing else ""
+        index = "" if row.index is None else f", index {row.index:.3f}"
+        yield f"Combination {row.name}, {row.loads}: {lower} {up(bounds.upper)}{index}{governs}"
+    if answer.reliability:
+        found = answer.reliability
+        factors = ", ".join(f"{zone.factor:.4f}" for zone in found.strength_factors)
+        start = "The loads are just carried at a reliability of" if found.found else "Reliability"
+        level = f"{found.level:.10g} (index {found.index:.3f})"
         yield f"{start} {level} for each point's strength: mean capacities x {factors}"
 
 
@@ -189,9 +149,11 @@ def notes(defaults: Iterable[str], warnings: Iterable[str]) -> list[str]:
 def answer_text(answer: Answer) -> str:
     lines = [
         *headlines(answer),
+        *open_lines(answer),
+        *accepted_lines(answer),
         *findings(answer),
         *notes(answer.defaults, answer.warnings),
-        *scope_lines(answer.details),
+        *(f"Not checked: {text}" for text in scope_lines(answer)),
     ]
     return printable("\n".join(lines))
 

@@ -14,6 +14,7 @@ from .checks import percent
 from .gmsh_text import CHECKS, MECHANISM, MOMENTS, MORE, SUPPORTS, filed_under, quoted, styled, words_view
 from .sheet import Sheet
 from .summary import headlines, labelled
+from .verdict import beside_verdict
 
 PLAIN = {"Light": 0, "ShowScale": 0, "LineWidth": 4}
 SAND = "{{250, 250, 245}, {240, 232, 205}, {226, 208, 160}, {205, 180, 120}}"
@@ -117,13 +118,12 @@ def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
 def _checks_view(sheet: Sheet) -> list[str]:
     """The perimeters and the lengths of wall that were checked, coloured by their utilisation."""
     plane, lines = sheet.plan.source.plane, []
-    for check in sheet.answer.details.get("code_checks", ()):
+    for check in sheet.answer.checks:
         for xyz in (
-            plane.placed(np.array(line)) + 0.003 * sheet.plan.frame.length * plane.axes[2]
-            for line in check["coordinates"]
+            plane.placed(np.array(line)) + 0.003 * sheet.plan.frame.length * plane.axes[2] for line in check.lines
         ):
             ends = (", ".join(f"{value:.12g}" for value in pair) for pair in np.hstack([xyz[:-1], xyz[1:]]))
-            lines += [f"SL({pair}){{{check['utilisation']:.4g}, {check['utilisation']:.4g}}};" for pair in ends]
+            lines += [f"SL({pair}){{{check.utilisation:.4g}, {check.utilisation:.4g}}};" for pair in ends]
     style: dict[str, object] = {
         "Light": 0,
         "LineWidth": 5,
@@ -135,9 +135,9 @@ def _checks_view(sheet: Sheet) -> list[str]:
     style |= {"IntervalsType": 3, "NbIso": 5, "ColorTable": "{" + ", ".join(USED) + "}", "ShowScale": 0} | filed_under(
         CHECKS
     )
-    for check in (check for check in sheet.answer.details.get("code_checks", ()) if check["coordinates"]):
-        x, y, z = plane.placed(np.array(check["coordinates"][0])).max(axis=0).tolist()
-        used = quoted(percent(check["utilisation"]))
+    for check in (check for check in sheet.answer.checks if check.lines):
+        x, y, z = plane.placed(np.array(check.lines[0])).max(axis=0).tolist()
+        used = quoted(percent(check.utilisation))
         lines += [f'T3({x:.12g}, {y:.12g}, {z:.12g}, TextAttributes("FontSize", "13", "Font", "Helvetica")){{{used}}};']
     return ['View "Punching and shear: utilisation" {', *lines, "};", *styled(style)] * bool(lines)
 
@@ -149,4 +149,10 @@ def options_text(sheet: Sheet, views: list[View]) -> str:
     lines += facing(sheet.plan)
     for number, view in enumerate(views):
         lines += styled(view.style | filed_under(view.kind), f"ylt_first + {number}")
-    return "\n".join([*lines, *_checks_view(sheet), words_view("Result", [*headlines(sheet.answer), KEY])])
+    return "\n".join(
+        [
+            *lines,
+            *_checks_view(sheet),
+            words_view("Result", [*headlines(sheet.answer), *beside_verdict(sheet.answer), KEY]),
+        ]
+    )

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..codes.choices import code_from
-from ..errors import InputError
+from ..codes.en1990 import load_factors_from, parted
+from ..errors import InputError, prefix
 from ..model.names import parse
 from ..model.slab import Slab, Zone
 from ..strength.criteria import Criterion
@@ -21,6 +22,7 @@ from .interpret import interpret
 from .med import read_med
 from .msh import read_msh
 from .section_keys import section_of
+from .stored import as_stored
 from .vtu import read_vtu
 
 READERS: dict[str, Callable[[Path, ReadOptions], Drawing]] = {
@@ -42,7 +44,7 @@ def about(file: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{file}: {error}") from None
+        raise prefix(error, file) from None
 
 
 def read_drawing(path: Path, options: ReadOptions) -> Drawing:
@@ -91,10 +93,16 @@ def slab_from(
         with about(name):
             return read_criterion(path.parent / name, angle)
 
+    code, load_factors = parted(code or {})
     code_from(code)
-    slab = interpret(drawing, path, roles, overrides, find, code or {}, vehicles or {})
-    zones = [_with_stored_section(zone, drawing.record, code or {}) for zone in slab.zones]
-    unused = ["[code] is not used, as no zone has a section"] * (bool(code) and not any(z.section for z in zones))
+    load_factors_from(load_factors)
+    slab = interpret(drawing, path, roles, overrides, find, code, vehicles or {})
+    zones, warnings = [_with_stored_section(zone, drawing.record, code) for zone in slab.zones], list(slab.warnings)
+    if code and not any(zone.section for zone in zones):
+        warnings.append("[code] is not used, as no zone has a section")
     sources = (*slab.sources, *used)
     checksums = {file: checksum(Path(file)) for file in (str(path.resolve()), *sources)}
-    return replace(slab, zones=zones, warnings=(*slab.warnings, *unused), sources=sources, checksums=checksums)
+    slab = replace(
+        slab, zones=zones, warnings=warnings, sources=sources, checksums=checksums, load_factors=load_factors
+    )
+    return as_stored(slab, drawing.record)

@@ -11,9 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import api
+from ..analysis.load_questions import model_questions
+from ..analysis.settings import Settings
+from ..assessment.questions import concrete_of
 from ..errors import AnalysisError, InputError
 from ..model.numbers import down, up
+from ..model.verdict import CARRIES, still_open
 from ..output.files import require_writable
+from ..placing.resolve import resolve
 from ..reading.model_file import ModelFile
 from .table import COLUMNS, FINDINGS, Row, files_text, fingerprint_of, stored_rows, write_rows
 from .workers import local_processes
@@ -28,8 +33,21 @@ def _solve_point(model: ModelFile, parameters: dict[str, float], options: Mappin
         result = api.solve(slab, **options)
     except (InputError, AnalysisError) as error:
         return {"error": str(error)}
-    found = {"lower": result.lower, "upper": result.upper, "gap": result.gap, "converged": bool(result.converged)}
+    found: Row = {"lower": result.lower, "upper": result.upper, "gap": result.gap, "converged": bool(result.converged)}
+    found["open"] = " ".join(dict.fromkeys(item.kind for item in result._answer.open_items))
     return found | {"warnings": "; ".join(result.warnings), "verdict": result.verdict, "files": files}
+
+
+def _still_stands(row: Row, names: list[str], model: ModelFile, options: Mapping[str, Any]) -> bool:
+    """A row from before there were open items keeps its `carries` only if the model raises no question."""
+    if row["open"] is not None or row["verdict"] != CARRIES:
+        return True
+    try:
+        plan = resolve(model.slab(model.drawing({name: row[name] for name in names})))
+        questions = still_open(model_questions(plan, Settings(**options)), ())
+    except InputError:
+        return False
+    return not (questions or concrete_of(plan) or plan.source.vehicles)
 
 
 def solved_rows(
@@ -47,6 +65,7 @@ def solved_rows(
         raise InputError(f"the table has a column '{clash.pop()}' of its own; rename that parameter")
     points, fingerprint = list(dict.fromkeys(product(*values.values()))), fingerprint_of(model, options, names)
     done = stored_rows(table, names, fingerprint, model) if table else {}
+    done = {point: row for point, row in done.items() if _still_stands(row, names, model, options)}
     if kept := sum(point in done for point in points):
         say(f"{kept} of {len(points)} points are already in {table}")
     model = replace(model, path=model.path.resolve())
@@ -97,4 +116,6 @@ def line_of(row: Row, names: Iterable[str]) -> str:
     if row["error"]:
         return f"{where}: failed: {row['error']}"
     verdict = f", {row['verdict']}" if row["verdict"] else ""
+    if row["open"]:
+        verdict += f" (open: {row['open'].replace(' ', ', ')})"
     return f"{where}: {'at most' if row['lower'] is None else down(row['lower']) + ' to'} {up(row['upper'])}{verdict}"

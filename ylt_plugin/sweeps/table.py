@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,8 @@ from ..reading.model_file import ModelFile
 from ..reading.script import checked_script
 
 SWEEP_FORMAT = 1
-COLUMNS = ("lower", "upper", "gap", "converged", "error", "warnings", "inputs", "format", "verdict", "files")
-FINDINGS = (*COLUMNS[:6], "verdict")
+COLUMNS = ("lower", "upper", "gap", "converged", "error", "warnings", "inputs", "format", "verdict", "files", "open")
+FINDINGS = (*COLUMNS[:6], "verdict", "open")
 Row = dict[str, Any]
 
 
@@ -54,17 +55,22 @@ def fingerprint_of(model: ModelFile, options: Mapping[str, Any], parameters: Ite
             raise InputError("a sweep changes the parameters of a .geo, and a mesh has none")
         reading = ReadOptions(dict.fromkeys(parameters, 0), allow_commands=model.allow_commands)
         files = list(checked_script(model.path, reading).copies)
-    choices = repr(
-        [Settings(**options), *((k, model.overrides.get(k)) for k in ("m", "m_top", "q")), dict(model.groups)]
-    )
+    settings = Settings(**options)
+    known = {one.name: one for one in settings.combinations}
+    if settings.combination:
+        settings = replace(settings, combinations=[known[name] for name in settings.combination if name in known])
+    choices = repr([settings, *((k, model.overrides.get(k)) for k in ("m", "m_top", "q")), dict(model.groups)])
     choices += f" scale {model.scale}" if model.scale != 1 else ""
     choices += "".join(
         f" {k} {sorted(v.items())}" for k, v in (("code", model.code), ("vehicles", model.vehicles)) if v
     )
+    if settings.loads or settings.accept or settings.arrange is not None:
+        choices += f" {settings.loads} {sorted(settings.accept)} {settings.arrange} {settings.combination}"
     return "h" + hashlib.sha256(choices.encode() + b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
 def stored_rows(table: Path, names: list[str], fingerprint: str, model: ModelFile) -> dict[tuple, Row]:
+    """`open` is None in a row from before there were open items."""
     if not table.exists() or not table.stat().st_size:
         return {}
     reader, found = csv.DictReader(io.StringIO(read_text(table))), {}
@@ -73,10 +79,10 @@ def stored_rows(table: Path, names: list[str], fingerprint: str, model: ModelFil
     for row in reader:
         same = row["inputs"] == fingerprint and row["format"] == str(SWEEP_FORMAT) and not row.get("error")
         with suppress(ValueError, TypeError):
-            if same and set(row) | {"verdict", "files"} == {*names, *COLUMNS} and _unchanged(row, model):
+            if same and set(row) | {"verdict", "files", "open"} == {*names, *COLUMNS} and _unchanged(row, model):
                 numbers = {key: float(row[key]) if row[key] else None for key in (*names, "lower", "upper", "gap")}
                 texts = {"warnings": row["warnings"], "verdict": row.get("verdict") or None, "files": row.get("files")}
-                flags = {"converged": row["converged"] == "True", "error": None}
+                flags = {"converged": row["converged"] == "True", "error": None, "open": row.get("open")}
                 found[tuple(numbers[n] for n in names)] = numbers | flags | texts
     return found
 

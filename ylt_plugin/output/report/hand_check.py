@@ -128,7 +128,7 @@ def hand_check(answer: Answer, unfactored: Plan) -> tuple[str, str, str]:
     """The equation, and its two work tables."""
     assert (pattern := answer.pattern) is not None
     internal, total = _internal(answer, pattern)
-    under = f" under combination '{answer.details.get('governing')}'" * ("governing" in answer.details)
+    under = f" under combination '{answer.governing}'" if answer.governing else ""
     dead = f" − {pattern.dead_work:.5g}" * bool(pattern.dead_work)
     equation = (
         f"For a largest deflection of 1{under}: load factor = (internal work{' − dead work' * bool(dead)}) / live work"

@@ -1,10 +1,9 @@
 """What was analysed, in tables whose marks are those of the plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from ...analysis.answer import Answer
-from ...analysis.combinations import case_of
+from ...analysis.findings import CombinationResult
 from ...placing.marks import load_marks, members_of
 from ...placing.plan import Plan
 from ...strength.criteria import Johansen
@@ -83,8 +82,7 @@ def _supports(plan: Plan, units: Mapping[str, str]) -> str:
     return "<h3>Supports</h3>" + table(["marks", "group", "kind", "number", labelled("length", units, "length")], rows)
 
 
-def _loads(plan: Plan, units: Mapping[str, str], combinations: Sequence[Mapping[str, Any]]) -> str:
-    factors = [{case.lower(): float(f) for case, f in row["factors"].items()} for row in combinations]
+def _loads(plan: Plan, units: Mapping[str, str], combinations: Sequence[CombinationResult]) -> str:
     marks, rows = load_marks(plan), []
     wheels = {load.vehicle: load for load in plan.slab.loads if load.vehicle is not None}
     for load in [*(load for load in plan.slab.loads if load.vehicle is None), *wheels.values()]:
@@ -92,11 +90,11 @@ def _loads(plan: Plan, units: Mapping[str, str], combinations: Sequence[Mapping[
         if load.vehicle is not None:
             vehicle = plan.source.vehicles[load.vehicle]
             size, total = f"{len(vehicle.wheels)} wheel(s)", float(vehicle.q * sum(w.force for w in vehicle.wheels))
-        applied = [one.get(case_of(load), 0.0) for one in factors] or [1.0]
+        applied = [float(row.applied.get(load.name, 0.0)) for row in combinations] or [1.0]
         rows.append(
             [marks[load.name], load.name, "dead" if load.dead else "live", load.case or "", size, total, *applied]
         )
-    titles = [f"factor in {row['name']}" for row in combinations] or ["factor"]
+    titles = [f"factor in {row.name}" for row in combinations] or ["factor"]
     head = ["mark", "group", "kind", "case", "as given", labelled("total", units, "force"), *titles]
     return f"<h3>Loads</h3>{table(head, rows)}"
 
@@ -111,6 +109,6 @@ def input_parts(answer: Answer, plan: Plan) -> Iterator[str]:
     yield _zones(plan, answer.units)
     yield _sections(plan)
     yield _supports(plan, answer.units)
-    yield _loads(plan, answer.units, answer.details.get("combinations", ()))
+    yield _loads(plan, answer.units, answer.combinations)
     yield _accounts(plan, answer.units)
     yield "<h3>Assumptions and defaults</h3>" + bullets([*ASSUMPTIONS, *(f"Default: {t}" for t in answer.defaults)])

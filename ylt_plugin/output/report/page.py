@@ -11,8 +11,8 @@ from ...placing.plan import Plan
 from ...reading.msh import RESULT_FORMAT
 from .. import charts, plot
 from ..canvas import WIDTH
-from ..checks import not_checked_lines
 from ..summary import findings, headlines
+from ..verdict import accepted_lines, open_lines, scope_lines
 from .hand_check import hand_check, moving_regions
 from .html import STYLE, bullets, paragraph, text
 from .inputs import input_parts
@@ -20,19 +20,13 @@ from .layout import PAGE, Part, running_on
 from .results import beam_table, check_tables, reaction_tables
 from .title import PLACE, cell
 
-NO_SECTIONS = "shear, punching and ductility: this result is for bending only"
-NEVER_CHECKED = "deflection, cracking, fire, fatigue, the detailing of bars, and the supports themselves"
+MOST_OPEN = 6  # lines of open items on the first sheet
 FIRST_LINES = (16, 5, 5)  # of findings, warnings and things not checked, that leave room for the first sheet's drawing
 CAPTION = 0.85  # inches, for a drawing's axes and key
 
 
 def _heading(name: str) -> str:
     return f"<h2>{text(name)}</h2>"
-
-
-def _not_checked(answer: Answer, most: int | None) -> list[str]:
-    left = answer.details.get("not_checked")
-    return [*([NO_SECTIONS] if left is None else not_checked_lines(left, most)), NEVER_CHECKED]
 
 
 def _cut(lines: Sequence[str], most: int) -> list[str]:
@@ -50,8 +44,11 @@ def _first_sheet(answer: Answer, options: str) -> list[Part]:
     files = (files or "Built in Python") + f"<br>with {text(options)}" * bool(options)
     block = cell("Model, and its SHA-256", files, 3) + cell("Program", text(f"ylt {version('ylt')}, {answer.method}"))
     top = f'<h1>{text(_title(answer))}</h1><table class="title">{PLACE}<tr>{block}</table>'
-    top += f'<div class="verdict {answer.verdict or ""}">{"".join(map(paragraph, headlines(answer)))}</div>'
-    head = Part(top, 2.35 + 0.15 * files.count("<br>") + 0.2 * sum(len(line) // 70 for line in headlines(answer)))
+    waiting = [*_cut(list(open_lines(answer, 3)), MOST_OPEN), *accepted_lines(answer, 3)]
+    verdict = "".join(map(paragraph, headlines(answer)))
+    top += f'<div class="verdict {answer.verdict or ""}">{verdict}</div>{bullets(waiting) if waiting else ""}'
+    inches = 2.35 + 0.15 * files.count("<br>") + 0.2 * sum(len(line) // 70 for line in headlines(answer))
+    head = Part(top, inches + 0.17 * sum(1 + len(line) // 105 for line in waiting))
     lists = zip(("Findings", "Warnings", "What was not checked"), _lists(answer, 3), FIRST_LINES)
     rest = [Part.of(_heading(name) + bullets(_cut(lines, most))) for name, lines, most in lists if lines]
     room = PAGE - head.inches - sum(part.inches for part in rest) - CAPTION
@@ -59,7 +56,7 @@ def _first_sheet(answer: Answer, options: str) -> list[Part]:
 
 
 def _lists(answer: Answer, places: int | None) -> list[list[str]]:
-    return [list(findings(answer)), list(answer.warnings), _not_checked(answer, places)]
+    return [list(findings(answer)), list(answer.warnings), scope_lines(answer, places)]
 
 
 def _model(answer: Answer, plan: Plan) -> Iterator[Part]:
@@ -77,18 +74,18 @@ def _by_hand(answer: Answer, plan: Plan) -> Iterator[Part]:
 
 
 def _checks(answer: Answer) -> Iterator[Part]:
-    if checks := answer.details.get("code_checks"):
-        drawn = any(check["coordinates"] for check in checks)
+    if answer.checks:
+        drawn = any(check.lines for check in answer.checks)
         yield Part.of(_heading("Code checks"), plot.checks_figure(answer, 3.8) if drawn else None)
         yield Part.of(check_tables(answer))
 
 
 def _moments(answer: Answer) -> Iterator[Part]:
-    evidence, at_load = answer._evidence, answer.details.get("at_load")
+    evidence, at_load = answer._evidence, answer.at_load
     if evidence.at_load and at_load:
         field, kind = evidence.at_load.field, "Design"
-        note = "The elastic-plastic field" if at_load["unique"] else "One safe field of many"
-        note += " under the design load." if at_load["factor"] == 1 else " under the load at the lower bound."
+        note = "The elastic-plastic field" if at_load.unique else "One safe field of many"
+        note += " under the design load." if at_load.factor == 1 else " under the load at the lower bound."
     elif evidence.safe:
         field, kind, note = evidence.safe.field, "Safe", "One of many fields that carry the load at the lower bound."
     elif evidence.residual_moments:
@@ -103,11 +100,11 @@ def _moments(answer: Answer) -> Iterator[Part]:
 def _members(answer: Answer) -> Iterator[Part]:
     if reactions := reaction_tables(answer):
         yield Part.beside(_heading("Reactions") + reactions[0], *reactions[1:])
-    if beams := answer.details.get("beams"):
-        figure = plot.beams_figure(answer, 2.6) if all(beam["diagram"] for beam in beams) else None
-        yield Part.of(_heading("Beams") + beam_table(answer), figure)
-    for vehicle in (vehicle for vehicle in answer.details.get("vehicles", ()) if vehicle["tried"]):
-        on_path = "distance" in vehicle["tried"][0]
+    if answer.beams:
+        figure = plot.beams_figure(answer, 2.6) if all(beam.diagram for beam in answer.beams.each) else None
+        yield Part.of(_heading("Beams") + beam_table(answer.beams, answer.units), figure)
+    for vehicle in (vehicle for vehicle in answer.vehicles if vehicle.tried):
+        on_path = vehicle.tried[0].distance is not None
         note = paragraph("The first page shows its worst place. Places that are far from it have rougher bounds.")
         figure = charts.path_figure(answer, vehicle) if on_path else plot.places_figure(answer, vehicle, 2.6)
         yield Part.of(_heading("Vehicle") + note, figure)
@@ -116,9 +113,12 @@ def _members(answer: Answer) -> Iterator[Part]:
 def _closing(answer: Answer) -> Iterator[Part]:
     if answer.history:
         state = f"The gap that was asked for was {'' if answer.converged else 'not '}reached."
-        if checks := answer.details.get("checks"):
-            state += f" The safe field leaves {checks['equilibrium_residual']:.1g} of the load unbalanced."
+        if answer.residuals:
+            state += f" The safe field leaves {answer.residuals.equilibrium_residual:.1g} of the load unbalanced."
         yield Part.of(_heading("The bracket and its convergence") + paragraph(state), charts.history_figure(answer))
+    waiting = [*open_lines(answer, None), *accepted_lines(answer, None)]
+    if waiting != [*_cut(list(open_lines(answer, 3)), MOST_OPEN), *accepted_lines(answer, 3)]:
+        yield Part.of(_heading("All open and accepted items") + bullets(waiting))
     names = ("All findings", "All warnings", "All that was not checked")
     for name, whole, short, most in zip(names, _lists(answer, None), _lists(answer, 3), FIRST_LINES):
         if whole != _cut(short, most):

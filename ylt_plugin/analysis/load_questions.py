@@ -1,0 +1,164 @@
+"""What a model's loads leave open, whatever the analysis finds."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ..assessment.questions import concrete_of
+from ..codes.sections import Section
+from ..geometry import as_lines, near, segments_of, union
+from ..model.questions import ARRANGEMENT, FACTORS, KINDS, LOADS, SCOPE, SELF_WEIGHT, Question, by_hand
+from ..model.slab import Load
+from ..placing.bays import Layout, layout_of
+from ..placing.covers import loaded_part, rim_of
+from ..placing.plan import Plan
+from .answer import Answer
+from .loadings import Loading, action_of, all_loadings, case_of, is_upward
+from .settings import CHARACTERISTIC, DESIGN, Settings
+
+ROUNDED = 0.995  # a weight that was typed by hand may be rounded down by so much
+SPECK = 0.002  # share of the slab that may lack its weight: the slivers between two drawings of one outline
+LEAST_HOLE = 0.002  # share of a wall; a smaller hole is a pipe's, and gathers no wind that matters
+
+
+def _factors(plan: Plan, settings: Settings) -> Iterator[Question]:
+    stated = settings.combinations or settings.loads or all(load.factored for load in plan.loads)
+    if any(zone.section for zone in plan.zones) and not stated:
+        what = "the loads' partial factors: a section gives design strengths, and the loads have no factors"
+        yield Question(FACTORS, what, "add --loads characteristic, or --loads design if they are factored already")
+
+
+def _self_weight(plan: Plan, settings: Settings) -> Iterator[Question]:
+    """Dead area load must match the weight in all, and be nowhere less than that of the lightest section. So the weight
+    of drop panels may be spread, but a wall's or one bay's cannot stand in for the slab's."""
+    zones = [zone for zone in plan.zones if isinstance(zone.section, Section)]
+    if not zones or settings.loads == DESIGN or plan.source.bearing is not None:
+        return
+    dead = [load for load in plan.loads if load.dead and load.dimension == 2 and not is_upward(load)]
+    outlines = segments_of(*(zone.geometry for zone in zones), *(load.geometry for load in dead))
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(as_lines(outlines)))))
+    spots, areas = shapely.get_coordinates(shapely.point_on_surface(faces)), shapely.area(faces)
+    given, weight = np.zeros(len(faces)), np.zeros(len(faces))
+    for load in dead:
+        given += near(load.geometry, spots, 0) * load.at(spots) * plan.frame.moment / plan.frame.length**2
+    for zone in zones:
+        weight[near(zone.geometry, spots, 0)] = zone.section.weight if zone.section else 0
+    on_slab = weight > 0
+    bare = on_slab & (given < ROUNDED * weight[on_slab].min())
+    short = given[on_slab] @ areas[on_slab] < ROUNDED * weight @ areas
+    if short or areas[bare].sum() > SPECK * areas[on_slab].sum():
+        worst = int(np.argmax((weight - given) * areas * on_slab))
+        what = f"the slab's own weight: it weighs {weight[worst]:.3g} kN/m², and has {given[worst]:.3g} of dead load"
+        yield Question(SELF_WEIGHT, what, "add a group 'dead q=self' on the slab", plan.frame.position(faces[worst]))
+
+
+def _left_out(plan: Plan, loadings: list[Loading]) -> Iterator[Question]:
+    used = {(load.name, load.group, load.vehicle) for one in loadings for load in one.plan.loads}
+    for load in plan.loads:
+        if load.q and (load.name, load.group, load.vehicle) not in used and (load.dead or plan.has_live_load):
+            what = f"'{load.name}' (case {case_of(load)}), which is in none of the combinations"
+            mend = "give it a case= that a combination has, or add its case to one"
+            yield Question(LOADS, what, mend, plan.frame.position(load.geometry))
+
+
+def _against_each_other(plan: Plan, layout: Layout) -> Iterator[Question]:
+    """Live cases need not come together, so one that relieves another cannot be counted on."""
+    actions: dict[str, list[Load]] = {}
+    for load in plan.loads:
+        if not load.dead and load.q and not load.factored:
+            actions.setdefault(action_of(load).lower(), []).append(load)
+
+    def on_overhang(loads: list[Load]) -> bool:
+        tips = layout.overhang.buffer(1e-6)
+        return all(load.vehicle is None and tips.dwithin(load.geometry.centroid, 0) for load in loads)
+
+    senses = {action: {is_upward(load) for load in loads} for action, loads in actions.items()}
+    for action, loads in actions.items():
+        for other, others in actions.items():
+            lifts = True in senses[action] and False in senses[other]
+            levers = layout.has_overhang and on_overhang(loads) and not on_overhang(others)
+            if other != action and (lifts or levers):
+                what = f"'{others[0].name}' without '{loads[0].name}', which acts against it and may be absent"
+                mend = "add --loads characteristic or combinations, or give both one case= if they always act together"
+                yield Question(LOADS, what, mend, plan.frame.position(loads[0].geometry))
+                return
+
+
+def _windows(plan: Plan) -> Iterator[Question]:
+    """A wall's opening usually has glass or a door in it, which takes wind."""
+    if plan.source.bearing is None:
+        return
+    named = [(one, shapely.transform(one.geometry, plan.frame.inward)) for one in plan.source.named_openings]
+    settled = union(shape for opening, shape in named if opening.covered is not None)
+    holes = [shapely.Polygon(ring) for piece in plan.pieces for ring in piece.interiors]
+    gaps = [(f"'{one.name}'", part) for one, shape in named for part in shapely.get_parts(shape)]
+    drawn = union([plan.footprints, *(shape for _, shape in named)])
+    gaps += [("a hole", hole) for hole in holes if hole.difference(drawn).area > hole.area / 2]
+    pressures = [load for load in plan.loads if load.dimension == 2 and load.q]
+    lines = union(load.geometry for load in plan.loads if load.dimension == 1).buffer(1e-6)
+    for name, gap in gaps:
+        rim = rim_of(gap, plan.region)
+        if rim.is_empty or gap.area < LEAST_HOLE * plan.region.area or gap.difference(settled).area < gap.area / 2:
+            continue
+        if name == "a hole" and lines.covers(rim):
+            continue  # as in a result file, where a cover's load is on the reveal
+        if any(not loaded_part(gap, rim, load.geometry).is_empty for load in pressures):
+            mend = "name it 'opening covered=yes' if glass or a door hands its load to the edges, or 'covered=no'"
+            yield Question(LOADS, f"the load on {name} in the wall, which is dropped", mend, plan.frame.position(gap))
+
+
+def wants_arranging(load: Load, settings: Settings) -> bool | None:
+    """The load's own key wins over the flag. None if neither says."""
+    if load.arrange is not None:
+        return load.arrange
+    if settings.arrange is not None:
+        return settings.arrange
+    return True if settings.loads == CHARACTERISTIC else None
+
+
+def _arrangement(plan: Plan, settings: Settings, layout: Layout) -> Iterator[Question]:
+    if not (layout.several_bays or layout.has_overhang) or not plan.has_live_load:
+        return
+    shape = "an overhang" if layout.has_overhang else "several bays"
+    for load in plan.loads:
+        if load.dead or load.dimension != 2 or load.vehicle is not None or not load.q:
+            continue
+        wanted = wants_arranging(load, settings)
+        if wanted or (wanted is None and concrete_of(plan)):
+            what = f"'{load.name}' on a part of the slab only: it has {shape}, and the load was not arranged"
+            mend = f"if it always acts whole, add --arrange no; or else {by_hand(ARRANGEMENT)}"
+            yield Question(ARRANGEMENT, what, mend)
+
+
+def _scope(plan: Plan, settings: Settings, loadings: list[Loading]) -> Iterator[Question]:
+    skipped = [f"'{one.name}'" for one in loadings if settings.combination and one.name not in settings.combination]
+    if skipped:
+        yield Question(SCOPE, f"the combinations that --combination leaves out: {', '.join(skipped)}")
+    never = "deflection, cracking, fire, fatigue, detailing, and the supports themselves"
+    conditions = "; ".join(dict.fromkeys(section.code.conditions for section in concrete_of(plan)))
+    if conditions:
+        yield Question(SCOPE, f"{never}; {conditions}")
+    else:
+        yield Question(SCOPE, f"shear, punching, ductility, other arrangements of the load, {never}")
+
+
+def model_questions(plan: Plan, settings: Settings, needs_live: bool = True) -> tuple[Question, ...]:
+    """`plan` has its loads as drawn."""
+    loadings, layout = all_loadings(plan, settings, needs_live), layout_of(plan)
+    found = [*_factors(plan, settings), *_self_weight(plan, settings)]
+    if settings.loads != CHARACTERISTIC:
+        found += _left_out(plan, loadings) if settings.combinations else _against_each_other(plan, layout)
+    found += [*_windows(plan), *_arrangement(plan, settings, layout), *plan.questions]
+    return tuple(dict.fromkeys([*found, *_scope(plan, settings, loadings)]))
+
+
+def with_model_questions(answer: Answer, plan: Plan, settings: Settings, needs_live: bool = True) -> Answer:
+    """With all that is open, in the order of the kinds, and with what the user accepts."""
+    asked = dict.fromkeys([*model_questions(plan, settings, needs_live), *answer.questions])
+    questions = sorted(asked, key=lambda question: (*KINDS, SCOPE).index(question.kind))
+    warnings = answer.warnings
+    if settings.loads == DESIGN and any(f != 1 for one in settings.combinations for f in one.factors.values()):
+        warnings += ("--loads design says that the loads are factored, but the combinations factor them again",)
+    return replace(answer, questions=tuple(questions), accepted=tuple(settings.accept), warnings=warnings)
