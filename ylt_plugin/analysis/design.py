@@ -19,22 +19,15 @@ from ..solvers.clock import Clock
 from ..strength.criteria import Johansen
 from .answer import Answer
 from .bar_design import with_bars
-from .bracket import Bracket
 from .collapse import collapse
 from .combinations import governing
 from .dead_load import dead_load_alone
 from .findings import Design, Fixity, SizedBeam, SizedZone
 from .load_questions import with_model_questions
 from .loadings import Loading, loadings_of
-from .missing_steel import lacks_steel, missing_steel, with_all_steel
-from .patterns import PatternSearch
+from .missing_steel import require_enough_layers
 from .reliability import AS_MEANS
 from .settings import Settings
-
-# Where the slab needs so many times the factor that it would with steel in every layer, that factor only makes up for
-# a layer that is missing. The true one is then often infinite, and the one found is set by the mesh.
-HOPELESS = 10
-ROUGH = 0.5  # the gap to which the two are compared
 
 
 def _as_given(plan: Plan) -> Plan:
@@ -59,24 +52,9 @@ def _may_be_relieved(plan: Plan) -> bool:
     return moves_under_load(plan) and moves_under_load(plan.dead_alone)
 
 
-def _require_steel(plan: Plan, clock: Clock) -> None:
-    """Refuses a slab that lacks a layer of steel which no factor on the others makes up for."""
-    usual = Bracket(PatternSearch(fold(with_all_steel(plan))), ROUGH)
-    usual.tighten(clock)
-    own = Bracket(PatternSearch(fold(plan)), ROUGH / 10, enough=usual.lower / HOPELESS)
-    own.tighten(clock)
-    if own.mechanisms and own.upper < usual.lower / HOPELESS:
-        missing = missing_steel(min(own.mechanisms, key=lambda mechanism: mechanism.load_factor))
-        if missing:
-            raise InputError(
-                f"no sensible factor on the capacities would do: {missing}. Add that steel, and design again"
-            )
-
-
 def _unless_hopeless(plan: Plan, settings: Settings, clock: Clock) -> Answer:
-    if lacks_steel(plan) and not any(zone.strength.lines_only for zone in plan.zones):
-        require_stable(plan)
-        _require_steel(plan, clock.quiet().share(0.4))
+    require_stable(plan)
+    require_enough_layers(plan, clock.quiet().share(0.4))
     return collapse(plan, settings, clock)
 
 

@@ -26,7 +26,7 @@ def explained(error: MechanismError, clock: Clock) -> Answer | None:
         return None
     mechanism = answer._evidence.mechanism
     missing = missing_steel(mechanism) if mechanism else None
-    words = [str(error), *(in_words(answer.failure) if answer.failure else ()), *([str(missing)] if missing else ())]
+    words = [str(error), *(in_words(answer.failure) if answer.failure else ()), *([missing] if missing else ())]
     error.args = (". ".join(words),)
-    warnings = (*answer.warnings, str(missing)) if missing else answer.warnings
+    warnings = (*answer.warnings, missing) if missing else answer.warnings
     return replace(answer, dead_load_alone=error.of_dead_load, warnings=warnings)
