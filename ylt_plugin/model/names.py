@@ -5,10 +5,11 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
+from .labels import Label, require_identifying
 from .numbers import comma_doubt, read_number
-from .roles import PHRASES, is_named_opening, leading_phrase, require_one_meaning, words_of
-from .shapes import SHAPES
+from .roles import PHRASES, is_named_opening, leading_phrase, require_one_meaning
 from .slab import Load, Support, Zone
+from .typed_units import Quantity, after_section_key, after_value, in_label
 from .vehicles import Vehicle
 
 CAPACITIES = ("m", "mx", "my", "m_top", "mx_top", "my_top")
@@ -36,23 +37,21 @@ _JOINED = re.compile(
 )
 _NUMBER = r"[-+]?[.,]?\d"
 _OPERATOR = r"(?:[*/+×·÷^]|\b(?:x|times|plus)(?![^\W\d]))"
-# Units of force that say what a load acts on, by the power of the length under them.
-_FORCE_UNIT = re.compile(
-    r"\s*(?:(kn|mn|kips?|lbf?|n(?=/))(?:\s*(?:/|per)\s*(?:mm|cm|m|ft|in)\^?(2)?())?|(kpa|psf|mpa))(?!\w|\s*/| per)",
-    re.I,
-)
 _COVERED = re.compile(r"\bcovered\s*=\s*(\w+)", re.I)
-_LIFTOFF = re.compile(r"\b(no |not |without )?lift ?off( yes| true| no| false)?\b")
+_LIFTOFF = re.compile(
+    r"(?<![^\W_])(?:(no|not|without)[\s_-]+)?lift[\s_-]?off(?:[\s_:]+(yes|true|no|false))?(?![^\W_])", re.I
+)
 
 
 @dataclass(frozen=True)
 class Name:
-    """`role` is None if the first word is no role."""
+    """`role` is None if the first word is no role. `quantities` are the values that were typed with a unit."""
 
     role: str | None
     numbers: dict[str, float] = field(default_factory=dict)
     words: dict[str, str] = field(default_factory=dict)
     doubts: tuple[str, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
 
     @property
     def keys(self) -> set[str]:
@@ -86,48 +85,14 @@ def _require_whole_number(key: str, value: str, after: str) -> None:
         raise InputError(f"'{key}={value}' is followed by '{shown.strip()}'; write one number, with no sums or spaces")
 
 
-def _require_fitting_unit(value: str, after: str, dimension: int | None) -> None:
-    if dimension is not None and (unit := _FORCE_UNIT.match(after)):
-        meant = 2 if unit[2] or unit[4] else 0 if unit[3] is None else 1
-        if meant != dimension:
-            takes = ("a force at each point", "a force per length", "a force per area")[dimension]
-            raise InputError(
-                f"q={value} has the unit {unit[0].strip()}, but q on a {SHAPES[dimension]} is {takes}; "
-                f"give that instead, or put the load on a {SHAPES[meant]}"
-            )
-
-
-def _require_plain_label(role: str, label: str, before_keys: str) -> None:
-    """Refuses what looks like a key or a factor, which a label would swallow."""
-    if "=" in label:
-        raise InputError("a key or its value is missing beside '='; write key=value")
-    numeric = [key for key in KEYS.get(role, ()) if key not in (*WORDS, *CONCRETE_KEYS, *PLATE_KEYS)]
-    if numeric and (slip := re.search(rf"\b({'|'.join(numeric)})[\s:]+[-+.]?\d\S*", label, re.I)):
-        raise InputError(f"'{slip.group()}' lacks its '='; write {slip[1]}=value")
-    factor = re.search(rf"{_NUMBER}[\d.,]*\s*{_OPERATOR}\s*$|(?<!\S)(?:-|[\d.,]+)$", before_keys, re.I)
-    sizeless = re.sub(rf"[\d.,]+\s*[a-z]{{0,2}}\s*{_OPERATOR}\s*[\d.,]+", "", label, flags=re.I)  # as in `2 x 3`
-    factor = factor or re.search(r"(?<!\S)[x*×]\s*\d+[.,]\d+", sizeless, re.I)
-    if factor and role in ("slab", "load", "dead"):
-        raise InputError(f"'{factor[0].strip()}' looks like a factor, which a name cannot hold; multiply it out")
-
-
-def _read_label(role: str, label: str, numbers: dict[str, float], words: dict[str, str]) -> list[str]:
-    """Takes a bare `liftoff` into the words, and returns doubts about the rest."""
-    label = words_of(label)
-    if "liftoff" in KEYS.get(role, ()) and "liftoff" not in words and (bare := _LIFTOFF.search(label)):
-        words["liftoff"] = "no" if bare[1] else (bare[2] or "yes").strip()
-    for key, word in (("criterion", "mises"), ("distribution", "lognormal")):
-        if role == "slab" and key not in words and re.search(rf"\b(von)?{word}\b", label):
-            raise InputError(f"the word '{word}' does nothing alone; write {key}={word}, or leave it out")
-    if (
-        role == "slab"
-        and re.search(r"\bno top\b", label)
-        and not any(key.endswith("_top") or key == "h" for key in numbers)
-    ):
-        return ["the label says 'no top', but the hogging capacity is the sagging one; write m_top=0"]
-    if numbers.get("q", 0) > 0 and re.search(r"\b(uplift|upwards?|suction)\b", label):
-        return ["a positive q acts downward; an upward load is negative"]
-    return []
+def _without_liftoff(label: Label, words: dict[str, str]) -> Label:
+    """Takes a bare `liftoff` out of the label and into the words."""
+    bare = _LIFTOFF.search(" ".join(label.pieces))
+    if not bare or "liftoff" not in KEYS.get(label.role, ()) or "liftoff" in words:
+        return label
+    words["liftoff"] = "no" if bare[1] else (bare[2] or "yes").lower()
+    before, *after = (_LIFTOFF.sub(" ", piece) for piece in label.pieces)
+    return Label(label.role, f"{label.bare} liftoff={words['liftoff']}", before, tuple(after))
 
 
 def _is_plain_surface(phrase: str, text: str, dimension: int | None) -> bool:
@@ -143,47 +108,66 @@ def role_of(text: str, dimension: int | None = None) -> str | None:
     return "opening" if dimension in (None, 2) and "=" not in label and is_named_opening(label) else None
 
 
+def _without_leading_role(text: str, dimension: int | None, own: bool) -> Name:
+    """It may end in its role, as in `roof light opening covered=yes`."""
+    role, covered = role_of(text, dimension), _COVERED.search(text)
+    words = {"covered": covered[1].lower()} if covered else {}
+    if role and not own:
+        require_identifying(Label(role, role, _COVERED.sub("", text)), words, KEYS[role])
+    return Name(role, words=words)
+
+
+def _key_of(pair: re.Match[str], phrase: str, taken: set[str]) -> str:
+    key, role = re.sub("[ -]", "_", pair[1].lower()), PHRASES[phrase]
+    if key not in KEYS.get(role, ()):
+        raise InputError(f"unknown key '{key}' for '{role}'. {_key_hint(key, role, phrase, pair[2])}")
+    if key in taken:
+        raise InputError(f"the key '{key}' is given twice; keep one")
+    if not pair[2]:
+        raise InputError(f"the key '{key}' has no value")
+    return key
+
+
 def parse(text: str, dimension: int | None = None, own: bool = False) -> Name:
     """`dimension` is the group's, if it is known. The label of ylt's `own` name, from `spell`, means nothing."""
     text = _clean(text)
     phrase, rest = leading_phrase(text)
     if phrase is None or _is_plain_surface(phrase, text, dimension):
-        covered = _COVERED.search(text)  # as in `roof light opening covered=yes`
-        return Name(role_of(text, dimension), words={"covered": covered[1].lower()} if covered else {})
+        return _without_leading_role(text, dimension, own)
     role, rest = PHRASES[phrase], re.sub(r"[()\[\]]", " ", rest).lstrip("_")
     if role == "ignore":
         return Name(role)
-    pairs, label = list(_PAIR.finditer(rest)), _PAIR.sub("", rest)
+    pairs = list(_PAIR.finditer(rest))
+    typed = " ".join(pair[0] for pair in pairs)
     if not own:
-        require_one_meaning(phrase, label, " ".join(pair[0] for pair in pairs), dimension)
+        require_one_meaning(phrase, _PAIR.sub("", rest), typed, dimension)
     numbers: dict[str, float] = {}
     words: dict[str, str] = {}
-    doubts = []
-    for pair in pairs:
-        key, value, after = re.sub("[ -]", "_", pair[1].lower()), pair[2], rest[pair.end() :]
-        if key not in KEYS.get(role, ()):
-            raise InputError(f"unknown key '{key}' for '{role}'. {_key_hint(key, role, phrase, value)}")
-        if key in numbers or key in words:
-            raise InputError(f"the key '{key}' is given twice; keep one")
-        if not value:
-            raise InputError(f"the key '{key}' has no value")
-        if key in BARS or (key, value.lower()) == ("q", SELF):
+    doubts, quantities, tails = [], [], []
+    starts = [*(pair.start() for pair in pairs), len(rest)]
+    for pair, end in zip(pairs, starts[1:]):
+        key, value, after = _key_of(pair, phrase, {*numbers, *words}), pair[2], rest[pair.end() : end]
+        if key not in WORDS or key in BARS:
             _require_whole_number(key, value, after)
         if key in WORDS or (key, value.lower()) == ("q", SELF):
             words[key] = value if key == "criterion" else value.lower()
+            tails.append(after_section_key(pair[0], after) if key in BARS else after)
             continue
-        _require_whole_number(key, value, after)
-        _require_fitting_unit(value, after if key == "q" else "", dimension)
-        if key in (*CONCRETE_KEYS, *PLATE_KEYS) and (
-            unit := re.match(r"\s*(c?m|in|inch\w*|[kp]si|[kg]pa)\b(?!_|\s*=| top)", after, re.I)
-        ):
-            raise InputError(f"{key}={value} has the unit {unit[1]}, but a section's keys are in mm and MPa")
         numbers[key] = read_number(value)
-        doubts += [f"{key}={value} {doubt}"] if (doubt := comma_doubt(value)) else []
+        quantity, after = after_value(key, numbers[key], after, role, dimension)
+        tails.append(after)
+        if quantity:
+            quantities.append(quantity)
+        if doubt := comma_doubt(value):
+            doubts.append(f"{key}={value} {doubt}")
     if not own:
-        _require_plain_label(role, label, rest[: pairs[0].start()] if pairs else "")
-        doubts += _read_label(role, label, numbers, words)
-    return Name(role, numbers, words, tuple(doubts))
+        label = _without_liftoff(Label(role, f"{phrase} {typed}".strip(), rest[: starts[0]], tuple(tails)), words)
+        quantities += in_label(label, numbers, dimension)
+        keys: dict[str, float | str] = {**numbers, **words}
+        if any(quantity.unit.power < 0 for quantity in quantities):
+            keys["unit"] = "per size"  # `total` cannot then mean the whole force
+        require_identifying(label, keys, KEYS.get(role, ()))
+    return Name(role, numbers, words, tuple(doubts), tuple(quantities))
 
 
 def _key_hint(key: str, role: str, phrase: str, value: str) -> str:
@@ -239,7 +223,8 @@ def spell(
     label = label.encode()[: max(room, 0)].decode(errors="ignore")
     plain, labelled = (" ".join(filter(None, [role, text, *pairs])) for text in ("", label))
     try:
-        same = parse(labelled, thing.dimension).words == parse(plain, own=True).words
+        read = parse(labelled, thing.dimension)
+        same = read.words == parse(plain, own=True).words and all(q.unit.is_kn_and_m for q in read.quantities)
     except InputError:
         same = False
     return labelled if same else plain  # a label that would be read as more than a label is left out

@@ -16,6 +16,7 @@ from ..placing.resolve import resolve
 from .assign import Named, assign, gives_support, listed, named_as, same_name
 from .drawing import Drawing, Group, Roles
 from .edges import is_pick, picked_groups
+from .units import require_one_system
 from .zones import CriterionFinder, zones_of
 
 OVERRIDES = ("m", "m_top", "q")
@@ -178,6 +179,7 @@ def interpret(
         shapes = {role: [one.group.geometry for one in named if one.name.role == role] for role in ("slab", "opening")}
         bare = Slab([*plain, *map(Zone, shapes["slab"])], openings=shapes["opening"], arcs=drawing.arcs)
         named += _picked(picks, bare, drawing, defaults)
+    require_one_system(named)
     _with_overrides(named, Group("", None, 2, whole), overrides)
 
     zones = zones_of([one for one in named if one.name.role == "slab"], find, code, defaults, warnings)
