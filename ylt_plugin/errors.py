@@ -1,6 +1,7 @@
 """The errors that ylt raises on purpose, and help with their wording."""
 
 import difflib
+import numbers
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -33,6 +34,18 @@ def reported(failures: list[str], stage: str) -> Iterator[None]:
         raise
     except Exception as error:
         failures.append(f"{stage} failed: {cause_of(error)}")
+
+
+def wrong_type(key: str, value: object, wanted: str) -> InputError:
+    return InputError(f"{key} must be {wanted}, not the {type(value).__name__} {repr(value)[:40]}")
+
+
+def require_numbers(optional: bool = False, **values: object) -> None:
+    """For what a Python program passes. An `optional` value may be None."""
+    for key, value in values.items():
+        is_number = isinstance(value, numbers.Real) or getattr(value, "shape", None) == ()  # as numpy has it
+        if not is_number and not (optional and value is None):
+            raise wrong_type(key, value, "a number")
 
 
 def suggestion(word: str, known: Iterable[str], cutoff: float = 0.5) -> str:

@@ -45,6 +45,8 @@ def heading(angle: Array | float) -> Array:
 def parts(geometry: Geometry, dimension: int) -> list[Geometry]:
     """The single points, lines or polygons in a geometry."""
     pieces = shapely.get_parts(shapely.get_parts(geometry))
+    while (shapely.get_type_id(pieces) >= shapely.GeometryType.MULTIPOINT).any():  # collections within collections
+        pieces = shapely.get_parts(pieces)
     return [p for p in pieces if not p.is_empty and shapely.get_dimensions(p) == dimension]
 
 

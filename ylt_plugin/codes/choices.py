@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, suggestion, wrong_type
 from .code import Code
 from .en1992 import EN1992
 
@@ -15,6 +15,8 @@ _SPELLINGS = {"acc": "alpha_cc"}
 def code_from(choices: Mapping[str, Any] | Code | None) -> Code:
     if isinstance(choices, Code):
         return choices
+    if choices and not isinstance(choices, Mapping):
+        raise wrong_type("code", choices, "a dict such as {'gamma_c': 1.5}")
     given = {_SPELLINGS.get(key.lower(), key.lower()): value for key, value in (choices or {}).items()}
     if len(given) < len(choices or {}):
         raise InputError("[code] gives one choice twice, in two spellings; keep one")

@@ -2,13 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
 import shapely
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, require_numbers, suggestion, wrong_type
 from ..geometry import Geometry
 from .numbers import read_number
 from .shapes import Drawn
@@ -27,6 +27,7 @@ class Wheel:
     width: float = 0.0
 
     def __post_init__(self) -> None:
+        require_numbers(x=self.x, y=self.y, force=self.force, length=self.length, width=self.width)
         if not all(map(math.isfinite, (self.x, self.y, self.force, self.length, self.width))) or self.force <= 0:
             raise InputError("a wheel needs finite figures, and a positive force")
         if min(self.length, self.width) < 0 or (self.length > 0) != (self.width > 0):
@@ -101,6 +102,10 @@ class Vehicle(Drawn):
     psi0: float | None = None
 
     def __post_init__(self) -> None:
+        require_numbers(q=self.q, angle=self.angle)
+        require_numbers(optional=True, psi0=self.psi0)
+        if not isinstance(self.wheels, Iterable):
+            raise wrong_type("wheels", self.wheels, "a list of Wheel objects, or a built-in vehicle's name")
         if isinstance(self.wheels, str):
             for key, value in zip(("type", "wheels", "source"), (self.wheels, *wheels_named(self.wheels, {}))):
                 object.__setattr__(self, key, value)

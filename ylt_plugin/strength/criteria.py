@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, require_numbers
 from ..geometry import Array, norm
 
 ZERO_STRENGTH = 1e-6  # share of the largest capacity by which a moment may pass a capacity of zero
@@ -135,6 +135,8 @@ class Johansen(Criterion):
         my_top: float | None = None,
         angle: float = 0.0,
     ) -> None:
+        require_numbers(mx=mx, angle=angle)
+        require_numbers(optional=True, my=my, mx_top=mx_top, my_top=my_top)
         my = mx if my is None else my
         values = {"mx": mx, "my": my, "mx_top": mx if mx_top is None else mx_top}
         values["my_top"] = my if my_top is None else my_top
@@ -210,6 +212,7 @@ class Mises(Criterion):
     m: float = 1.0
 
     def __post_init__(self) -> None:
+        require_numbers(m=self.m)
         if not 0 < self.m < math.inf:
             raise InputError(f"the capacity m={self.m:g} is negative, zero or not finite; give it as a positive number")
 
