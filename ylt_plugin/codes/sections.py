@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Real
+from types import EllipsisType
 from typing import Any, Self
 
-from ..errors import InputError
+from ..errors import InputError, require_numbers, wrong_type
 from ..strength.criteria import Criterion, Johansen, Mises
 from .choices import code_from
 from .code import Bending, Code
@@ -19,6 +21,7 @@ USUAL_BAR = 20  # stands in for the diameter where a face has no bars
 
 
 def _require_range(key: str, value: float, least: float, most: float, unit: str) -> None:
+    require_numbers(False, **{key: value})
     if not least <= value <= most:
         raise InputError(f"{key}={value:g} cannot be meant: it is in {unit}, between {least:g} and {most:g}")
 
@@ -56,10 +59,30 @@ Steel = Bars | float | None  # a layer's bars; or else its capacity, if it has o
 Given = str | Steel
 
 
+def _steel(layer: str, given: Given) -> Steel:
+    if isinstance(given, str):
+        return Bars.read(given)
+    if given is None or isinstance(given, Bars):
+        return given
+    if not isinstance(given, Real):
+        raise wrong_type(layer, given, "bars such as '12@200', or a capacity")
+    return float(given)
+
+
+def _layer(own: Given, both: Given | EllipsisType, before: tuple[Steel, ...]) -> Given:
+    """A layer's own argument wins over its face's, unless `replace` only hands on what the layer had `before`."""
+    if both is ...:
+        return own
+    return both if own is None or own in before else own
+
+
 @dataclass(frozen=True, init=False)
 class Section:
     """Reinforced concrete. Each layer is bars, such as "12@200", or a capacity in kNm/m; `bottom` and `top` give both
-    directions. `outer` names the bars nearest the faces, and `code` holds national choices."""
+    directions. `outer` names the bars nearest the faces, and `code` holds national choices.
+
+    `dataclasses.replace` passes every field to the constructor. From `_layers` that knows which layers are only handed
+    on, and so give way to a new `bottom` or `top`."""
 
     h: float
     cover: float
@@ -72,14 +95,15 @@ class Section:
     fyk: float
     angle: float
     code: Code
+    _layers: tuple[Steel, ...] = field(compare=False, repr=False)
 
     def __init__(
         self,
         h: float,
         cover: float,
         fck: float,
-        bottom: Given = None,
-        top: Given = None,
+        bottom: Given | EllipsisType = ...,
+        top: Given | EllipsisType = ...,
         *,
         bottom_x: Given = None,
         bottom_y: Given = None,
@@ -89,12 +113,16 @@ class Section:
         fyk: float = 500.0,
         angle: float = 0.0,
         code: Mapping[str, Any] | Code | None = None,
+        _layers: tuple[Steel, ...] = (),
     ) -> None:
         layers = zip(LAYERS, (bottom_x, bottom_y, top_x, top_y), (bottom, bottom, top, top))
-        given = {key: both if own is None else own for key, own, both in layers}
-        for key in (key for key in ("bottom_x", "bottom_y") if given[key] is None and not any(given.values())):
-            raise InputError(f"the section has no {key}; give bottom=12@200 or the like")
-        values: dict[str, Any] = {key: Bars.read(v) if isinstance(v, str) else v for key, v in given.items()}
+        given = {key: _layer(own, both, _layers[i : i + 1]) for i, (key, own, both) in enumerate(layers)}
+        values: dict[str, Any] = {key: _steel(key, value) for key, value in given.items()}
+        lacking = [key for key in ("bottom_x", "bottom_y") if given[key] is None]
+        if lacking and not any(given.values()):
+            raise InputError(f"the section has no {lacking[0]}; give bottom=12@200 or the like")
+        require_numbers(angle=angle)
+        values["_layers"] = tuple(values.values())
         values |= {"h": h, "cover": cover, "fck": fck, "outer": outer, "fyk": fyk, "angle": angle}
         for key, value in {**values, "code": code_from(code)}.items():
             object.__setattr__(self, key, float(value) if isinstance(value, int) else value)

@@ -9,9 +9,10 @@ import numpy as np
 import shapely
 
 from ..codes.sections import Plate, Section
-from ..errors import InputError, suggestion
+from ..errors import InputError, require_numbers, suggestion, wrong_type
 from ..geometry import Array, Geometry
 from ..strength.criteria import Criterion, Johansen
+from .arguments import as_tuple, require_one_shape, require_switch, require_text
 from .plane import Plane
 from .questions import Question
 from .shapes import CURVE, POINT, SURFACE, Drawn, Shape
@@ -72,6 +73,13 @@ class Zone(Drawn):
     added: bool = field(default=False, compare=False, repr=False)  # it only adds bars to the zone under it
 
     def __post_init__(self) -> None:
+        if not isinstance(self.criterion, Criterion | Section | Plate | None):
+            raise wrong_type("a zone's criterion", self.criterion, "such as Johansen(25), Mises(25) or a Section")
+        if not isinstance(self.section, Section | Plate | None):
+            raise wrong_type("a zone's section", self.section, "a Section or a Plate")
+        require_numbers(stiffness=self.stiffness)
+        require_numbers(optional=True, nu=self.nu, cov=self.cov)
+        require_text("name", self.name)
         if isinstance(self.criterion, Section | Plate):
             object.__setattr__(self, "section", self.criterion)
         if self.section and not isinstance(self.criterion, Criterion):
@@ -109,6 +117,11 @@ class Support(Drawn):
     m: float | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.kind, str):
+            raise wrong_type("a support's kind", self.kind, "a string such as 'clamped'")
+        require_numbers(optional=True, m=self.m, m_top=self.m_top)
+        require_switch("liftoff", self.liftoff)
+        require_text("name", self.name)
         if self.kind not in KINDS:
             raise InputError(f"unknown support '{self.kind}'. {suggestion(self.kind, KINDS)}")
         object.__setattr__(self, "name", self.name or self.kind)
@@ -201,6 +214,12 @@ class Load(Drawn):
     factored: bool = False
 
     def __post_init__(self) -> None:
+        require_numbers(q=self.q, low=self.low)
+        require_numbers(optional=True, q_end=self.q_end, psi0=self.psi0)
+        for key in ("dead", "self_weight", "arrange", "factored"):
+            require_switch(key, getattr(self, key))
+        for key in ("name", "case", "along"):
+            require_text(key, getattr(self, key))
         object.__setattr__(self, "name", self.name or ("dead" if self.dead else "load"))
         _dimension(self.geometry, f"'{self.name}'")
         if not (math.isfinite(self.q) and math.isfinite(self.low)):
@@ -280,6 +299,10 @@ class Opening:
     covered: bool | None = None
     name: str = "opening"
 
+    def __post_init__(self) -> None:
+        require_switch("covered", self.covered)
+        require_text("name", self.name)
+
 
 @dataclass(frozen=True)
 class Slab:
@@ -332,10 +355,15 @@ class Slab:
             "vehicles",
             "questions",
         ):
-            object.__setattr__(self, key, tuple(getattr(self, key)))
+            object.__setattr__(self, key, as_tuple(key, getattr(self, key)))
         for key, kind in (("zones", Zone), ("supports", Support), ("loads", Load), ("vehicles", Vehicle)):
             if not all(isinstance(item, kind) for item in getattr(self, key)):
                 raise InputError(f"a slab's {key} must be {kind.__name__} objects")
+        require_numbers(elevation=self.elevation)
+        require_numbers(optional=True, bearing=self.bearing)
+        acting: list[Support | Load | Vehicle] = [*self.supports, *self.loads, *self.vehicles]
+        for thing in acting:
+            require_one_shape(thing.geometry, thing.name)
         if not self.zones:
             raise InputError("a slab needs at least one zone")
         if any(_dimension(opening.geometry, "an opening") != 2 for opening in self.named_openings):

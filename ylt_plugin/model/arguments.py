@@ -1,0 +1,44 @@
+"""The types of what a Python program passes. A wrong one is an InputError that names the argument."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..errors import InputError, wrong_type
+from ..geometry import Geometry
+from .shapes import SHAPES
+
+
+def require_switch(key: str, value: object) -> None:
+    """The text "no" would count as true."""
+    if not (
+        value is None or isinstance(value, bool | np.bool_) or (isinstance(value, int | np.integer) and value in (0, 1))
+    ):
+        raise wrong_type(key, value, "True or False")
+
+
+def require_text(key: str, value: object) -> None:
+    if not (value is None or isinstance(value, str)):
+        raise wrong_type(key, value, "a string")
+
+
+def as_tuple(key: str, value: Any) -> tuple:
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise wrong_type(f"a slab's {key}", value, "a list")
+    return tuple(value)
+
+
+def _members(geometry: Geometry) -> list[Geometry]:
+    if not isinstance(geometry, shapely.GeometryCollection):
+        return [] if geometry.is_empty else [geometry]
+    return [member for part in geometry.geoms for member in _members(part)]
+
+
+def require_one_shape(geometry: Geometry, name: str) -> None:
+    """A support or a load means another thing on each kind of shape, so none can stand for the rest."""
+    dimensions = sorted({int(shapely.get_dimensions(member)) for member in _members(geometry)})
+    if len(dimensions) > 1:
+        held = " and ".join(f"{SHAPES[dimension]}s" for dimension in dimensions)
+        raise InputError(f"'{name}' holds {held} in one geometry; give each kind of shape an object of its own")
