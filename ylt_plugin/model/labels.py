@@ -66,7 +66,7 @@ def _without_quantities(text: str) -> str:
 def _require_no_sum(label: Label) -> None:
     plain = [_IDENTIFYING.sub(" name ", piece) for piece in (_without_quantities(label.before), *label.after)]
     for text in plain:
-        if share := re.search(rf"(?:{_NUMBER})?\s*(?:%|\bper ?cent\b|\bpct\b)", text, re.I):
+        if share := re.search(rf"{_NUMBER}\s*(?:%|\bper ?cent\b|\bpct\b)", text, re.I):
             mend = (
                 "the value multiplied out" if label.role in VALUED else "m_top=VALUE for the partial fixity of a clamp"
             )
@@ -88,9 +88,9 @@ def _require_no_sum(label: Label) -> None:
 def _require_no_key(label: Label, keys: Keys, known: Sequence[str]) -> None:
     """`known` holds the role's keys."""
     for piece in label.pieces:
-        if bars := re.search(r"\d+@\d+", piece):
-            if label.role == "slab" and not any(bars[0] in str(value) for value in keys.values()):
-                raise label.refusal(bars[0], "looks like bars", f"bottom={bars[0]} or top={bars[0]}")
+        bars = re.search(r"\d+@\d+", piece)
+        if bars and label.role == "slab" and not any(bars[0] in str(value) for value in keys.values()):
+            raise label.refusal(bars[0], "looks like bars", f"bottom={bars[0]} or top={bars[0]}")
         words = words_of(piece)
         if symbol := re.search(rf"\b({_SYMBOLS})\b", words):
             key = re.sub(r"^(m[xy]?|q) ?(?=top|end)", r"\1_", symbol[1]).replace(" 0", "0").replace(" ", "_")

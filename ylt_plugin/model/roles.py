@@ -8,14 +8,15 @@ SUPPORTS = ("supported", "clamped", "free", "symmetry")
 # Loads named by their shape, with the dimension that each belongs on.
 SHAPED_LOADS = {"point load": 0, "line load": 1, "area load": 2, "surface load": 2, "patch load": 2}
 # Words that may stand before `beam`.
-BEAMS = "edge perimeter spandrel downstand upstand band spine transfer trimmer cross main primary secondary".split()
+BEAMS = ("edge", "perimeter", "spandrel", "downstand", "upstand", "band", "spine", "transfer", "trimmer", "cross")
+BEAMS_BY_RANK = ("main", "primary", "secondary")
 PHRASES = {
     **{role: role for role in ("slab", *SUPPORTS, "column", "opening", "load", "dead", "ignore", "beam", "vehicle")},
     **dict.fromkeys(("simply supported", "simple", "pinned", "wall"), "supported"),
     **dict.fromkeys(("hole", "void", "cut out"), "opening"),
     **dict.fromkeys(("live load", "imposed load", "uniform load", "distributed load", *SHAPED_LOADS), "load"),
     **dict.fromkeys(("dead load", "permanent load", "self weight"), "dead"),
-    **{f"{kind} beam": "beam" for kind in BEAMS},
+    **{f"{kind} beam": "beam" for kind in (*BEAMS, *BEAMS_BY_RANK)},
     **{"fixed": "clamped", "yield lines": "ignore"},
 }
 DIMENSIONS = {

@@ -6,12 +6,28 @@ from typing import Self
 import numpy as np
 import shapely
 
-from ..geometry import Array, along, cross, dot, near, parts, segments_of, union, unit
+from ..geometry import (
+    TOUCH,
+    Array,
+    Geometry,
+    along,
+    as_lines,
+    components,
+    cross,
+    dot,
+    near,
+    parts,
+    segments_of,
+    tidy,
+    union,
+    unit,
+)
 from .accounts import Ledger
 from .plan import Plan
 
 STRAIGHT = 0.01  # radians by which a beam may turn and still run on, which covers points rounded to the millimetre
 GENTLE = np.radians(25)  # three kinks in a row under this are a curve
+LONGEST_OVERRUN = 0.1  # share of the slab's size by which a beam may pass its edge; more is a slip, or a missing slab
 
 
 @dataclass(frozen=True)
@@ -53,6 +69,11 @@ class Beams:
         return found
 
 
+def weak_clamps(plan: Plan) -> Geometry:
+    """Those with an `m_top`. That is a moment per length, and a beam has no width, so they take none from its end."""
+    return union(s.geometry for s in plan.supports if s.clamps and s.m_top is not None)
+
+
 def _hinges(plan: Plan, points: Array, ends: Array) -> Array:
     if not len(ends):
         return np.empty((0, 2), dtype=int)
@@ -63,6 +84,7 @@ def _hinges(plan: Plan, points: Array, ends: Array) -> Array:
         pair = (node[first] == node[second]) & (dot(way[first], way[second]) < -np.cos(STRAIGHT))
         label[first[pair]] = label[second[pair]] = first[pair]
     fixed = near(union(s.geometry for s in plan.supports if s.clamps), points[node])
+    fixed &= ~near(weak_clamps(plan), points[node])
     for mirror in segments_of(*(s.geometry for s in plan.supports if s.kind == "symmetry")):
         square = np.abs(way @ unit(mirror[1] - mirror[0])) < STRAIGHT / 2
         fixed |= square & near(shapely.LineString(mirror), points[node])
@@ -86,3 +108,63 @@ def require_straight(ledger: Ledger, lines: shapely.Geometry) -> None:
         raise ledger.refuse(line, "is curved, and a curved beam has no strength without torsion; draw it straight")
     for kink in kinks[:1]:
         ledger.note(f"turns a little at {ledger.frame.place(kink)}, and so is pinned there", warn=True)
+
+
+def cut_to_slab(ledger: Ledger, segments: Array, on: Array, gross: Geometry) -> Geometry:
+    """The part of a beam that is `on` the slab. Leaving out the rest can only weaken the floor.
+    `gross` is the slab before its openings are cut."""
+    kept, off = tidy(shapely.multilinestrings(segments[on])), as_lines(segments[~on])
+    run = components(len(off), shapely.STRtree(off).query(off, "dwithin", TOUCH).T) if len(off) else np.empty(0)
+    for number in np.unique(run):
+        piece = shapely.multilinestrings(off[run == number])
+        corners = np.unique(shapely.get_coordinates(piece), axis=0)
+        joins, place = near(kept, corners).sum(), ledger.frame.place(piece)
+        beyond = piece.difference(
+            shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts(gross, 2))))
+        ).length
+        if joins == 0 or (joins == 1 and beyond > LONGEST_OVERRUN):
+            raise ledger.refuse(piece, "lies outside the slab or in an opening; end the beam at the slab's edge")
+        if joins == 1:
+            reason = f"runs past the slab at {place}, and is cut off at the edge"
+        else:
+            reason = (
+                f"crosses an opening or a gap at {place}, and is cut there into separate beams, which is on the safe "
+                "side. To keep it whole, leave a strip of slab over it"
+            )
+        ledger.explain(-piece.length, reason, warn=True)
+    require_straight(ledger, kept)
+    return kept
+
+
+def beam_warnings(plan: Plan) -> list[str]:
+    """Where a beam ends on a clamp that cannot fix it."""
+    weak, found = weak_clamps(plan), []
+    for _, beam in plan.beams:
+        bending = beam.geometry.difference(plan.footprints)
+        ends = shapely.get_coordinates(shapely.boundary(tidy(bending))) if bending.length else np.empty((0, 2))
+        pinned = ends[near(weak, ends)]
+        if len(pinned):
+            found.append(
+                f"'{beam.name}' is pinned at {plan.frame.place(shapely.Point(pinned[0]))}, and wherever else it ends "
+                "on a support with m_top, which is a moment per length and holds the slab alone"
+            )
+    return found
+
+
+def beam_defaults(plan: Plan) -> list[str]:
+    """What a beam is taken to be, beyond what its name says."""
+    mirrors = union(s.geometry for s in plan.supports if s.kind == "symmetry")
+    found = []
+    if plan.beams:
+        found.append(
+            "a beam is continuous where it runs straight on, fixed where it ends on a full clamp, and pinned at its "
+            "other ends; it has no weight, and no strength in torsion"
+        )
+    for _, beam in plan.beams:
+        if along(mirrors, plan.features[along(beam.geometry, plan.features)]).any():
+            whole = beam.scaled(2 * plan.frame.moment, plan.frame.length)
+            found.append(
+                f"'{beam.name}' lies on a mirror line, where its moments are the modelled half's share: "
+                f"the whole beam there has m={whole.m:.6g} and m_top={whole.m_top:.6g}"
+            )
+    return found

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..geometry import TOUCH, along, as_lines, cross, left_of, near, norm, pairs_within, segments_of, unit
-from ..model.slab import Support
+from ..geometry import TOUCH, along, as_lines, left_of, segments_of, unit
+from ..model.questions import DRAWING, Question
+from ..model.slab import Slab, Support
 from .plan import Frame, Plan
-
-TWIN = 0.02  # share of the slab's size within which two parallel supports may be the two faces of one wall
+from .zones import Shape
 
 
 def require_one_support_per_edge(supports: list[Support], frame: Frame) -> None:
@@ -36,19 +36,21 @@ def _point_contacts(plan: Plan) -> list[str]:
     ]
 
 
-def _twin_supports(plan: Plan) -> list[str]:
-    """Two simple supports side by side hold the slab's rotation, as a clamp does."""
-    lines = segments_of(*(s.geometry for s in plan.supports if s.kind == "supported"))
-    spans, middles = lines[:, 1] - lines[:, 0], lines.mean(axis=1)
-    mine, other, share, foot = pairs_within(middles, lines, TWIN)
-    apart = norm(foot - middles[mine])
-    twin = (share > 0) & (share < 1) & (apart > TOUCH) & (apart < 0.1 * norm(spans[mine]))
-    twin &= np.abs(cross(unit(spans[mine]), unit(spans[other]))) < 0.05
-    twin &= near(plan.region, (foot + middles[mine]) / 2, 0)
+def bare_zones(slab: Slab, shape: Shape, frame: Frame) -> list[Question]:
+    """A surface with no capacities has m=1, which may be more than any that the model gives."""
+    given = [zone.criterion.strength for zone in slab.zones if zone.criterion]
+    bare = {zone.name for zone in slab.zones if not zone.criterion} - {z.name for z in slab.zones if z.criterion}
+    if not given or max(given) >= 1:
+        return []
     return [
-        f"two line supports run {width * plan.frame.length:.2g} apart at {plan.frame.place(shapely.Point(xy))}, and "
-        "together clamp the slab; draw a wall as one line"
-        for width, xy in zip(apart[twin][:1], foot[twin])
+        Question(
+            DRAWING,
+            f"'{zone.name}' has no capacities, so it has m=1: more than any other zone",
+            "name it like 'slab m=VALUE'",
+            frame.position(zone.geometry),
+        )
+        for zone, _ in shape.zones
+        if zone.name in bare
     ]
 
 
@@ -57,7 +59,7 @@ def doubts_about(plan: Plan) -> list[str]:
     doubts = []
     if len(plan.pieces) > 1:
         doubts.append(f"the slab is in {len(plan.pieces)} separate pieces; the weakest governs")
-    doubts += [*_point_contacts(plan), *_twin_supports(plan)]
+    doubts += _point_contacts(plan)
     for _, support, lines in plan.line_supports:
         pieces = segments_of(lines)
         tangents = unit(pieces[:, 1] - pieces[:, 0])

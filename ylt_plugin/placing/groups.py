@@ -10,7 +10,7 @@ from ..geometry import Array, Geometry, along, as_lines, near, norm, only, parts
 from ..model.slab import Load, Support
 from .accounts import Ledger
 from .arrangement import Arrangement, any_of
-from .beams import require_straight
+from .beams import cut_to_slab
 from .outline import Outline
 from .snapping import Rim, snapped
 from .zones import Shape
@@ -114,12 +114,12 @@ class Bearing:
                 raise ledger.refuse(patch, f"{OUTSIDE}; move it onto the slab")
             return self.arrangement.surface(any_of(faces))
         segments, patch, on = self._edges(number, ledger)
+        if support.bends and on.any():
+            return cut_to_slab(ledger, segments, on, self.shape.gross)
         for stray in np.setdiff1d(patch, patch[on]) if support.kind != "free" or not on.any() else ():
             in_joint = self._joints.covers(ledger.patches[stray])
             mend = "draw it on the edge of each side that it holds" if in_joint else "move it onto the slab"
             raise ledger.refuse(ledger.patches[stray], f"lies outside the slab{', in a joint' * in_joint}; {mend}")
-        for off in as_lines(segments[~on]) if support.bends else ():
-            raise ledger.refuse(off, f"{OUTSIDE}; a beam must lie in the slab or along its edge")
         if not on.all():
             off = shapely.multilinestrings(segments[~on])
             reason = f"runs off the slab at {ledger.frame.place(off)}; only the part under the slab supports it"
@@ -132,10 +132,7 @@ class Bearing:
         if len(inside) and support.kind == "free":
             place = ledger.frame.place(as_lines(inside)[0])
             ledger.note(f"at {place} lies inside the slab and has no effect; draw a joint as a thin opening", True)
-        lines = tidy(shapely.multilinestrings(segments))
-        if support.bends:
-            require_straight(ledger, lines)
-        return lines
+        return tidy(shapely.multilinestrings(segments))
 
     def _off_the_slab(self, ledger: Ledger, off: Array, share: Array) -> None:
         """Refuses the parts of a load that stand on nothing, unless they only cross a joint."""
@@ -187,7 +184,8 @@ class Bearing:
             pieces, placed = zip(*self._line_load(number, ledger))
         else:
             pieces, placed = zip(*self._area_load(number, ledger, covered))
-        factors, found = ledger.sizes / np.array(placed), {}
+        # Nothing is left of a stub that rounding made beyond a junction.
+        factors, found = np.divide(ledger.sizes, placed, out=np.ones(len(placed)), where=np.array(placed) > 0), {}
         factors[np.abs(factors - 1) < KEPT_FORCE] = 1
         left = np.array([len(piece) > 0 for piece in pieces])
         while left.any():

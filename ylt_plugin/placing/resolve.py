@@ -7,12 +7,15 @@ import shapely
 
 from ..codes.choices import choices_of
 from ..errors import InputError
-from ..geometry import TOUCH, only, tidy, union
+from ..geometry import TOUCH, Geometry, only, parts, tidy, union
+from ..model.questions import Question
 from ..model.slab import Load, Slab, Support
 from ..strength.criteria import sphere
 from .accounts import Ledger
+from .beams import beam_defaults, beam_warnings
 from .covers import Cover, rim_of
-from .doubts import doubts_about, require_one_support_per_edge
+from .doubts import bare_zones, doubts_about, require_one_support_per_edge
+from .faces import two_faces
 from .groups import Bearing
 from .plan import Account, Frame, Plan
 from .snapping import Tolerance
@@ -30,6 +33,15 @@ def _frame(slab: Slab) -> Frame:
     return Frame((low + high) / 2, float((high - low).max()), (min(strengths) * max(strengths)) ** 0.5)
 
 
+def _rounded(geometry: Geometry) -> Geometry:
+    """Without the noise of arithmetic. Lines that cross by that noise leave pieces, which rounding makes points."""
+    shape = shapely.transform(tidy(geometry), lambda xy: np.round(xy, 11) + 0.0)
+    lines = parts(shape, 1)
+    if all(line.length for line in lines):
+        return shape
+    return tidy(shapely.MultiLineString([line for line in lines if line.length]))
+
+
 def _ledgers(slab: Slab, frame: Frame, warnings: list[str], exact: bool) -> list[Ledger]:
     """One for each zone, opening, support and load, in that order."""
     groups = [(z.name, "slab", z.geometry) for z in slab.zones]
@@ -37,7 +49,7 @@ def _ledgers(slab: Slab, frame: Frame, warnings: list[str], exact: bool) -> list
     groups += [(s.name, s.kind, s.geometry) for s in slab.supports]
     groups += [(q.name, "dead" if q.dead else "load", q.geometry) for q in slab.loads]
     drawn = [shapely.transform(geometry, frame.inward) for _, _, geometry in groups]
-    shapes = [shapely.transform(tidy(geometry), lambda xy: np.round(xy, 11) + 0.0) for geometry in drawn]
+    shapes = [_rounded(geometry) for geometry in drawn]
     if shapely.get_num_coordinates(shapes).sum() > MOST_CORNERS:
         raise InputError(f"the outlines have over {MOST_CORNERS} corners, which is the limit; simplify the model")
     tolerance = Tolerance.of(shapes, np.empty((0, 3, 2)) if slab.arcs is None else slab.arcs, frame)
@@ -132,6 +144,16 @@ def _code_choices(slab: Slab, frame: Frame) -> list[str]:
     return found
 
 
+def _with_notes(plan: Plan, defaults: list[str], warnings: list[str], questions: list[Question]) -> Plan:
+    """A slab that was placed before has its notes already, and gets none twice."""
+    faces = two_faces(plan)
+    defaults = defaults + [text for text in beam_defaults(plan) if text not in defaults]
+    warnings = warnings + doubts_about(plan) + beam_warnings(plan)
+    warnings += [f"{question.what}; draw it as one line" for question in faces[:1]]
+    questions = list(dict.fromkeys([*plan.source.questions, *questions, *faces]))
+    return replace(plan, defaults=tuple(defaults), warnings=tuple(dict.fromkeys(warnings)), questions=tuple(questions))
+
+
 def resolve(slab: Slab, exact: bool = False) -> Plan:
     """The plan of a slab. Raises InputError for whatever cannot be placed; nothing is dropped in silence.
 
@@ -171,6 +193,5 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
         loads.append(Load(bearing.surface, frame.length**2 / frame.moment))
     require_one_support_per_edge(supports, frame)
     plan = Plan(slab, frame, bearing.region, tuple(zones), tuple(supports), tuple(loads), accounts=tuple(accounts))
-    plan = replace(plan, defaults=tuple(defaults), warnings=tuple(dict.fromkeys(warnings + doubts_about(plan))))
-    plan = replace(plan, questions=tuple(slab.questions))
+    plan = _with_notes(plan, defaults, warnings, bare_zones(slab, shape, frame))
     return with_vehicles(plan) if slab.vehicles else plan

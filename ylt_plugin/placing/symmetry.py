@@ -25,6 +25,7 @@ from ..geometry import (
 )
 from ..model.slab import Load, Support
 from ..strength.criteria import to_axes
+from .beams import weak_clamps
 from .plan import Plan
 
 MOST_FOLDS = 3
@@ -73,13 +74,17 @@ def _state(plan: Plan, xy: Array, dimension: int, turn: Array) -> Array:
 
 def _suits(plan: Plan, mirror: Mirror) -> bool:
     """Whether the half can stand for the whole. A load must not vary across the line. A beam must cross it squarely,
-    or lie on it with no wall there, which would become a clamp."""
+    or lie on it with no wall there, which would become a clamp. Nor may it cross on a clamp with `m_top`, over which
+    it is continuous, but on which its half would be pinned."""
     way = heading(mirror.angle)
     if any(abs(np.dot(load.profile[1:], left_of(way))) > EXACT for load in plan.loads):
         return False
     beams, walls = (segments_of(*(s.geometry for s in plan.supports if s.kind == k)) for k in ("beam", "supported"))
     beams = beams[shapely.dwithin(mirror.line, as_lines(beams), 4 * TOUCH)]
     square, on = np.abs(unit(beams[:, 1] - beams[:, 0]) @ way) < 1e-7, along(mirror.line, beams)
+    crossings = shapely.intersection(as_lines(beams[square]), mirror.line.buffer(4 * TOUCH))
+    if shapely.dwithin(weak_clamps(plan), crossings, 4 * TOUCH).any():
+        return False
     return bool((square | on).all()) and not (on.any() and along(mirror.line, walls).any())
 
 

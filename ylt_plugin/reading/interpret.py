@@ -10,6 +10,7 @@ import shapely
 from ..errors import InputError
 from ..geometry import Geometry, only, union
 from ..model import names
+from ..model.questions import Question
 from ..model.slab import Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle, wheels_named
 from ..placing.resolve import resolve
@@ -22,9 +23,11 @@ from .zones import CriterionFinder, zones_of
 OVERRIDES = ("m", "m_top", "q")
 
 
-def _supports(named: Named, warnings: list[str]) -> list[Support]:
+def _supports(named: Named, defaults: list[str], warnings: list[str]) -> list[Support]:
     group, name, title = named.group, named.name, named.title
     liftoff = bool(name.switch("liftoff"))
+    if name.role == "beam" and name.keys == {"m"}:
+        defaults.append(f"'{title}': m_top={name.numbers['m']:g}")
 
     def support(shape: Geometry, kind: str) -> Support:
         return Support(
@@ -182,7 +185,11 @@ def interpret(
     require_one_system(named)
     _with_overrides(named, Group("", None, 2, whole), overrides)
 
-    zones = zones_of([one for one in named if one.name.role == "slab"], find, code, defaults, warnings)
+    questions: list[Question] = []
+    zones = zones_of([one for one in named if one.name.role == "slab"], find, code, defaults, questions)
+    if drawing.own:
+        questions = []  # its names give every key, but leave out those that have the default value
+    warnings += [f"{question.what}; {question.mend}" for question in questions]
     openings, supports, loads, vehicles, overlaps = [], [], [], [], dict[str, float]()
     for one in named:
         try:
@@ -194,7 +201,7 @@ def interpret(
             elif one.name.role == "opening":
                 openings.append(_opening(one))
             elif one.name.role not in (None, "ignore", "slab"):
-                supports += _supports(one, warnings)
+                supports += _supports(one, defaults, warnings)
         except InputError as error:
             raise one.complaint(error) from None
     supports += _constrained(drawing, supports, warnings)
@@ -214,4 +221,5 @@ def interpret(
         arcs=drawing.arcs,
         overlaps=overlaps,
         vehicles=vehicles,
+        questions=questions,
     )

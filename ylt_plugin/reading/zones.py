@@ -10,10 +10,12 @@ from ..codes.sections import LAYERS
 from ..errors import InputError, suggestion
 from ..geometry import Geometry, parts, union
 from ..model import names
+from ..model.questions import Question
 from ..model.slab import Zone
 from ..strength.criteria import Criterion, Johansen, Mises
 from .assign import Named
 from .section_keys import has_section, is_complete, layer_of, require_one_kind, section_of, with_section_of
+from .zone_doubts import stronger_than_typed
 
 CriterionFinder = Callable[[str, float], Criterion]
 CONCRETE = ("johansen", "nielsen")
@@ -125,21 +127,26 @@ def _completed(zone: Named, known: list[Named], defaults: list[str]) -> list[Nam
     return [Named(replace(zone.group, geometry=union(patches)), name, zone.title) for name, _, patches in found]
 
 
-def _gained_top_steel(zone: Named, known: list[Named]) -> list[str]:
-    """A zone's hogging capacity defaults to its own sagging one, which may be more than the top steel around it."""
-    has_top = has_section(zone.name) or any(key.endswith("_top") for key in zone.name.numbers)
-    if has_top or not (sagging := _capacity(zone.name, "mx")):
-        return []
-    weaker = [z for z in known if (top := _capacity(z.name, "mx_top")) is not None and top < sagging]
-    around = [z for z in weaker if z.group.geometry.intersection(zone.group.geometry).area > 0]
-    return [
-        f"'{zone.title}' gives no m_top, so it has its sagging capacity on top too: more than '{z.title}' around it"
-        for z in around[:1]
-    ]
+def _questions(part: Named, typed: names.Name, known: list[Named]) -> list[Question]:
+    """A smaller zone beside this one says nothing about it."""
+    found: dict[str, Question] = {}
+    for patch in parts(part.group.geometry, 2):
+        hosts = [
+            host for host in _hosts(patch, known, False) if _outline(host.group.geometry) > 0.999 * _outline(patch)
+        ]
+        here = Named(replace(part.group, geometry=patch), part.name, part.title)
+        for question in stronger_than_typed(here, typed, hosts):
+            found.setdefault(question.what, question)
+    return list(found.values())
+
+
+def _outline(surface: Geometry) -> float:
+    """The area of the largest patch, with its holes."""
+    return max(shapely.Polygon(patch.exterior).area for patch in parts(surface, 2))
 
 
 def zones_of(
-    groups: list[Named], find: CriterionFinder, code: Mapping[str, Any], defaults: list[str], warnings: list[str]
+    groups: list[Named], find: CriterionFinder, code: Mapping[str, Any], defaults: list[str], questions: list[Question]
 ) -> list[Zone]:
     """Larger zones are completed first, so that keys pass inward through any number of zones."""
     order = sorted(range(len(groups)), key=lambda i: -max(part.area for part in parts(groups[i].group.geometry, 2)))
@@ -152,7 +159,8 @@ def zones_of(
             known = [other for other in known if other is not zone]
             alone = not zone.name.keys or (_is_whole(zone.name) and not sections)
             whole = [zone] if alone else _completed(zone, known, defaults)
-            warnings += _gained_top_steel(zone, known) if not has_section(whole[0].name) else []
+            for part in whole:
+                questions += _questions(part, zone.name, known)
             known += whole if zone.name.keys else []
             found[number] = [
                 Zone(
