@@ -34,6 +34,11 @@ Given = dict[str, list[tuple[str, str]]]  # for each layer its names, each with 
 def _own_role(title: str) -> bool:
     """Whether a layer's name is enough. It cannot hold a load's value."""
     role = names.role_of(title)
+    if role in ("supported", "clamped", "column") and "=" not in title:
+        try:
+            names.parse(title, DIMENSIONS[role][0])
+        except InputError:
+            return False  # such as WALL NON-BEARING
     return role is not None and (role not in ("load", "dead", "beam", "vehicle") or "=" in title)
 
 
