@@ -23,6 +23,7 @@ REFUSED = {
     slab top steel m=90 | slab m=30 unreinforced | slab mx=30 my=10 rotated 30 | slab mx=3 my=1 angle=0.5 rad
     slab m=30 0.8 | slab m=30 kN/m2 | slab m=30 h200 | slab m=30 removed | slab_m=30_m_top=0 x 2 | slab m=30 nu 0.3
     {SECTION} fyk 250 | {SECTION} top 16@150 | {SECTION} + 10@200 | {SECTION} outer y | {SECTION} cm | {SECTION} fyk250
+    {SECTION} top and bottom | {SECTION} mild steel | dead q=self and finishes | load q=5 per storey | slab m=3 30°
     slab h=8 in | slab fck=300 kg/cm2 | opening covered | covered stair opening | opening not cut | column 50% fixity
     """,
     CURVE: """
@@ -31,6 +32,7 @@ REFUSED = {
     simple beam | fixed beam | wall beam | pinned joint | wall movement joint | wall non-loadbearing | WALL_NONBEARING
     wall to be demolished | wall not load bearing | wall W3 partition | wall W2 above | wall future | wall m_top 0
     supported compression only | supported no tension | supported on springs | supported elastic | wall can lift
+    clamped 0.5 | pinned hinge | wall on slab | beam m=90 top 0 | wall stiffness 5000
     clamped 50% | clamped partial | fixed semi-rigid | fixed_uz | clamped sliding | symmetry anti | free liftoff
     """,
     POINT: "column removed | column lost | column spring | column not built | load q=5 moment | load q=50 kNm",
@@ -48,6 +50,7 @@ TAKEN = {
     slab top floor m=30 | slab S1.2 m=30 | slab 200 thick m=30 | slab no top steel m=30 m_top=0 | slab T1 m=30 kNm/m
     slab one way mx=30 my=6 | slab top steel m_top=90 | slab extra bottom bars my=50 | slab half landing m=9
     slab mx=3 my=1 angle=30 deg | slab h=200 mm cover=25 mm fck=30 N/mm2 bottom=12@200 mm | {SECTION} C30/37
+    load q=3 T block | load q=3 tin roof | load q=3 grid A-C/1-4 | slab lightweight m=9 | load bays 1+2 q=3
     slab outer ring m=9 | slab type A m=9 | opening no 2 | opening lift shaft | stair cut out | column C3 400 x 400
     """,
     CURVE: """

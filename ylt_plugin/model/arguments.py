@@ -1,6 +1,7 @@
 """The types of what a Python program passes. A wrong one is an InputError that names the argument."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ def require_switch(key: str, value: object) -> None:
 
 
 def require_text(key: str, value: object) -> None:
-    if not (value is None or isinstance(value, str)):
+    """A number serves as a name too."""
+    if not isinstance(value, str | Real | None):
         raise wrong_type(key, value, "a string")
 
 

@@ -16,15 +16,18 @@ _IDENTIFYING = re.compile(
     rf"{_NUMBER}\s*{_LENGTH}?(?:\s*[x×]\s*{_NUMBER}\s*{_LENGTH}?)+(?![^\W_])"
     rf"|{_NUMBER}\s*{_LENGTH}\b|{_NUMBER}\s*%\s*(?:falls?|slope|gradient)|(?:falls?|slope|gradient)\s*{_NUMBER}\s*%"
     r"|\b(?:level|lvl|el|elev|ffl|ssl|floor|storey|story|grids?|gridline|axis|line|room|bay|zone|area|panel|span|unit"
-    r"|flat|block|part|type|no|nr|ref|rev|mark|table|clause|section|detail|stage|phase|lane|en|ec\d?)\.?\s*"
+    r"|flat|apt|apartment|block|part|type|no|nr|ref|rev|mark|table|clause|section|detail|stage|phase|lane|en|ec\d?)\.?\s*"
     rf"[-+]?[a-z]?{_NUMBER}(?:[-/+]\w+)*|\b[a-wyz][a-z]?\d+(?:[-./+]\w+)+|\d+(?:\.\d+){{2,}}",
     re.I,
 )
 _PRODUCT = rf"[*×÷^]\s*{_NUMBER}|{_NUMBER}\s*[*×÷]|(?<!\w)x\s*\d*[.,]\d+|(?<![\w.]){_NUMBER}\s*(?:x|no\.?|off)(?!\w)"
+_COUNT = "(?:two|three|four|five|six)"
 _SUM_AFTER_A_VALUE = re.compile(
     rf"^[\s,;]*(?:[-+±]?{_NUMBER}(?!\S)|[+&±]|(?:and|or|half|double|triple|reduced|increased)\b(?!\s+[a-z]))"
     rf"|^[\s,;]*(?:and|or|with|add)\b.*\d|(?<!\w)(?:[+/x]\s*{_NUMBER}|\+(?!\S)|(?:plus|minus|less)\b)"
-    rf"|\b(?:reduced|increased)\s+(?:by|to)\b",
+    rf"|\b(?:reduced|increased)\s+(?:by|to)\b|^[\s,;]*(?:[~<>…]|\.\.)|(?<!\w)x\s+{_COUNT}\b"
+    rf"|\bper\s+(?:storey|story|floor|level|layer|lane)|\b(?:\d+|{_COUNT})\s+(?:storeys|stories|floors|layers)\b"
+    r"|\b(?:with|add)\s+(?:impact|reduction|allowance)|\b(?:safety|impact|dynamic|lf|sf|alpha|phi)\s*\d",
     re.I,
 )
 _DECIMAL = r"(?<![\w.,])\d*[.,]\d+(?![\d.,])"
@@ -63,7 +66,7 @@ def _without_quantities(text: str) -> str:
     return text
 
 
-def _require_no_sum(label: Label) -> None:
+def _require_no_sum(label: Label, keys: Keys) -> None:
     plain = [_IDENTIFYING.sub(" name ", piece) for piece in (_without_quantities(label.before), *label.after)]
     for text in plain:
         if share := re.search(rf"{_NUMBER}\s*(?:%|\bper ?cent\b|\bpct\b)", text, re.I):
@@ -71,6 +74,10 @@ def _require_no_sum(label: Label) -> None:
                 "the value multiplied out" if label.role in VALUED else "m_top=VALUE for the partial fixity of a clamp"
             )
             raise label.refusal(share[0], "looks like a factor", mend)
+    if label.role == "clamped" and not label.after:
+        fraction = re.search(r"(?<![\w.,])(0?[.,]\d+|1/[234]|[23]/[34])(?![\w.,/])", plain[0])
+        if fraction:
+            raise label.refusal(fraction[0], "looks like a share of fixity", "m_top=VALUE for the moment that it takes")
     if label.role not in VALUED and not label.after:
         return  # there is no value to compute with
     patterns = [_PRODUCT]
@@ -78,6 +85,8 @@ def _require_no_sum(label: Label) -> None:
         patterns += [_DECIMAL, r"(?<!\w)x\s*\d+(?!\S)"]
     found = [re.search(pattern, text, re.I) for pattern in patterns for text in plain]
     found.append(re.search(rf"{_NUMBER}\s*[/+]\s*$|(?<!\S)(?:-|[\d.,]+)$", plain[0] if label.after else ""))
+    if keys.get("q") == "self":
+        found += [re.search(r"^\s*(?:weight\s+)?(?:and|with|incl\w*)\s+\w+", text, re.I) for text in plain[1:]]
     for text in plain[1:]:
         found += [_SUM_AFTER_A_VALUE.search(text), re.search(_DECIMAL, text)]
     match = next(filter(None, found), None)
@@ -108,7 +117,7 @@ def _require_no_key(label: Label, keys: Keys, known: Sequence[str]) -> None:
 
 def _require_no_qualifier(label: Label, keys: Keys) -> None:
     for piece in label.pieces:
-        words = words_of(piece)
+        words = words_of(piece.replace("°", " deg "))
         for roles, phrases in ORDINARY.items():
             if label.role in roles:
                 words = re.sub(rf"\b({phrases})\b", "name", words)
@@ -128,5 +137,5 @@ def require_identifying(label: Label, keys: Keys, known: Sequence[str]) -> None:
     if any("=" in piece for piece in label.pieces):
         raise InputError("a key or its value is missing beside '='; write key=value")
     _require_no_key(label, keys, known)
-    _require_no_sum(label)
+    _require_no_sum(label, keys)
     _require_no_qualifier(label, keys)

@@ -86,9 +86,27 @@ QUALIFIERS = [
     Qualifier(("slab",), r"unreinforced|plain concrete", "the capacities that it has, as m= and m_top=", _has_no_top),
     Qualifier(
         ("slab", "vehicle"),
-        r"\d+ deg(rees?)?|(rotated|turned|skewed)( by)? \d+",
+        r"\d+ deg(rees?)?|(rotated|turned|skew|skewed)( by)? \d+",
         "'{name} angle=DEGREES' to turn it",
         _has("angle"),
+    ),
+    Qualifier(
+        ("slab",),
+        r"top and bottom|bottom and top|both faces|each face|t b",
+        "top= as well as bottom=",
+        lambda keys: _says_top(keys) or not _has("bottom", "bottom_x", "bottom_y")(keys),
+    ),
+    Qualifier(
+        ("slab",),
+        r"mild steel|(grade|b|s|fe) (2[0-9]|4[0-9])\d",
+        "'{name} fyk=VALUE' for the bars' strength",
+        lambda keys: "fyk" in keys or "fck" not in keys,
+    ),
+    Qualifier(
+        ("slab",),
+        r"cube|fcu|light ?weight|lwac|voided|hollow ?core|perforated",
+        "its capacities as m= and m_top=: a section is solid, of normal weight, and fck is the cylinder strength",
+        lambda keys: not _has("h", "fck", "t")(keys),
     ),
     Qualifier(("slab",), r"(von ?)?mises|tresca", "'{name} criterion=mises' for von Mises", _has("criterion", "t")),
     Qualifier(("slab",), r"log ?normal", "'{name} distribution=lognormal'", _has("distribution")),
@@ -102,13 +120,15 @@ QUALIFIERS = [
     ),
     Qualifier(
         HELD,
-        r"partial(ly)?|partly|semi(rigid|fixed)?|fixity|half (fixed|clamped)|weak(ly)?|nominal(ly)?",
+        r"partial(ly)?|partly|semi(rigid|fixed)?|fixity|half (fixed|clamped)|weak(ly)?|nominal(ly)?"
+        r"|limited|cracked|^half$|(m|moment) \d+",
         "'clamped m_top=VALUE', or m_top= on a footprint, for the most moment that it takes",
         _has("m_top"),
     ),
     Qualifier(
         HELD,
-        r"springs?|sprung|elastic(ally)?|flexible|soft|yielding|settl(es?|ed|ing|ement)|sinking|tension only",
+        r"springs?|sprung|elastic(ally)?|flexible|soft|yielding|settl(es?|ed|ing|ement)|sinking|tension only"
+        r"|(stiffness|capacity|max|limit|push|pull) \d+|^k \d{3,}",
         "'beam m=VALUE' for a member that deflects, or 'ignore' to leave it out: a support is rigid",
     ),
     Qualifier(
@@ -118,7 +138,7 @@ QUALIFIERS = [
     ),
     Qualifier(
         ("supported", "clamped"),
-        r"joints?|dowel(s|l?ed)?|(?<=\w )hinge|^hinge(?= line)",
+        r"joints?|dowel(s|l?ed)?|hinge|splice",
         "a thin 'opening' for a joint, which has nothing under it",
         thing=True,
     ),
@@ -130,17 +150,22 @@ QUALIFIERS = [
     ),
     Qualifier(
         HELD,
-        r"non ?(load ?)?bearing|non ?structural|nlb|partitions?|stud|dry ?wall|plasterboard|curtain|parapet|balustrade"
-        r"|cladding|glazing|infill|decorative|architectural|planted|floating|(above|over)$",
+        r"non ?(load ?)?bearing|non ?structural|n ?l ?b|partitions?|stud|dry ?wall|plasterboard|curtain|parapet|balustrade"
+        r"|cladding|glazing|infill|decorative|architectural|planted|floating|(above|over)$|nothing|hung|deflection head"
+        r"|on (the |top of (the )?)?slab",
         "'dead q=VALUE' for its weight on the slab, or 'ignore'",
         thing=True,
     ),
     Qualifier(
         ("beam",),
-        r"pinned|pin ended|hinged?|simply( supported)?|simple|fixed|clamped|encastre|released?|discontinuous",
+        r"pinned|pin ended|hinged?|simply( supported)?|simple|fixed|clamped|encastre|released?|discontinuous|spliced?",
         "'{name}' with m_top=0 for no hogging moment: a beam's ends follow from where it is drawn",
         _has_no_top,
     ),
+    Qualifier(("beam",), r"(top|bottom|hogging|sagging) \d+", "m= and m_top= for its moments"),
+    Qualifier(("beam", "vehicle"), r"each|pair|twin|(two|three|[2-9]) (lanes|beams|vehicles)", "a line for each"),
+    Qualifier(("free",), r"propped|stiffened", "'beam m=VALUE' or 'supported' for what holds it", thing=True),
+    Qualifier(("symmetry",), r"clamped|fixed|supported|pinned", "'clamped' for a mirror line that is held up too"),
     Qualifier(("symmetry",), r"anti ?(sym\w*|metric)?|asymmetric|cyclic|periodic", "'supported' for antisymmetry"),
     Qualifier(LOADS, r"up|upwards?|uplift|suction|negative|reversed?", "a negative q for an upward load", _is_upward),
     Qualifier(LOADS, r"down|downwards?", "a positive q for a downward load", lambda keys: not _is_upward(keys)),
@@ -152,7 +177,7 @@ QUALIFIERS = [
     ),
     Qualifier(
         LOADS,
-        r"total|in all|altogether|resultant|shared|spread over",
+        r"total|in all|^sum$|^overall$|altogether|resultant|shared|spread over",
         "q as the force per area, per length or at each point",
         _has("unit"),
     ),
@@ -163,12 +188,15 @@ QUALIFIERS = [
     ),
     Qualifier(
         ("load",),
-        r"arranged?|patterned|che(ck|qu)er ?board|moving|anywhere|alternate (spans|bays)",
+        r"arranged?|patterned|che(ck|qu)er ?board|moving|anywhere|alternate (spans|bays)|at a time|^pattern$",
         "'{name} arrange=yes' to put an area load where it is worst, or a 'vehicle'",
         _has("arrange"),
     ),
+    Qualifier(("load",), r"permanent(?! (stor|seat|exhib))|^constant$", "'dead' for a load that is held constant"),
+    Qualifier(("dead",), r"^variable$|transient", "'load' for one that the load factor multiplies"),
     Qualifier(LOADS, r"factored", "'{name} factored=yes' if q holds its factor", _has("factored")),
     Qualifier(("opening",), r"covered", "'opening covered=yes' if it hands its load to its edges", _has("covered")),
+    Qualifier(("opening",), r"infilled|closed|blocked up|bricked up", "'slab' if it is solid"),
     Qualifier(
         VALUED,
         r"factors?|gamma|γ\w*|fos|multipl(y|ied|ier)|divided|times|twice|thrice|doubled|tripled|halved|squared|scaled"

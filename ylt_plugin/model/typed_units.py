@@ -65,6 +65,8 @@ def _after_force(key: str, value: float, after: str, role: str, dimension: int |
         return None, after
     if unit.text.lower() == "n" and dimension != 0:
         return None, after  # north
+    if unit.text == "T" and re.match(r"[ -][a-z]", rest):
+        return None, after  # as in `T block`
     _require_fit(Quantity(key, value, unit), role, dimension)
     return Quantity(key, value, unit), rest
 

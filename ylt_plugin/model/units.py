@@ -26,7 +26,7 @@ NAMED = {
     **{"plf": "lb/ft", "klf": "kip/ft", "pcf": "lb/ft3"},
 }
 # Away from a number these are words or initials: north, a pub, a type.
-ALSO_WORDS = ("n", "t", "k", "te", "tf", "kp", "dan", "mn", "pa", "bar", "psi", "ton", "pound", "nm", "tm", "km", "tin")
+ALSO_WORDS = ("n", "t", "k", "te", "tf", "kp", "dan", "mn", "pa", "bar", "psi", "ton", "pound", "nm", "tm", "km")
 
 
 def _any_of(words: dict[str, float] | dict[str, str]) -> str:
@@ -37,7 +37,7 @@ _FORCE, _LENGTH = _any_of(FORCES), _any_of(LENGTHS)
 _UNIT = re.compile(
     rf"""(?<![^\W\d_])(?:(?P<named>{_any_of(NAMED)})
     |(?P<lever>ft|in)[-.](?=lb|kip)(?P<after>{_FORCE})(?:\s*/\s*(?:{_LENGTH}))?
-    |(?P<force>{_FORCE})(?:(?:[-.·*]?|\s(?=(?:mm?|cm|ft)\s*(?:/|$)))(?P<arm>{_LENGTH})(?![-^]*\d))?
+    |(?P<force>{_FORCE})(?:(?:[-.·*]?|\s(?=(?:mm?|cm|ft)\s*(?:/|$)))(?!(?<=[tk])in)(?P<arm>{_LENGTH})(?![-^]*\d))?
      (?:(?:\s*/\s*|[\s_]per[\s_]|[\s_.·]?(?=(?:{_LENGTH})\^?[-−]?[23]|m\^?[-−]1))
         (?P<square>sq(?:uare)?\.?\s?)?(?P<under>{_LENGTH})(?:(?:\^|\*\*)?[-−]?(?P<power>[123])|(?P<twice>/m\b))?)?
     )(?![^\W_])""",
