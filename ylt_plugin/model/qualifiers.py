@@ -150,7 +150,8 @@ QUALIFIERS = [
     ),
     Qualifier(
         HELD,
-        r"non ?(load ?)?bearing|non ?structural|n ?l ?b|partitions?|stud|dry ?wall|plasterboard|curtain|parapet|balustrade"
+        r"non ?(load ?)?bearing|non ?structural|n ?l ?b|partitions?|stud|dry ?wall|plasterboard"
+        r"|curtain|parapet|balustrade"
         r"|cladding|glazing|infill|decorative|architectural|planted|floating|(above|over)$|nothing|hung|deflection head"
         r"|on (the |top of (the )?)?slab",
         "'dead q=VALUE' for its weight on the slab, or 'ignore'",
