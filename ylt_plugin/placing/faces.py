@@ -16,6 +16,7 @@ from .plan import Plan
 
 THICKEST = 0.75  # m. Few walls are thicker, and no corridor or lift shaft is as narrow
 WIDEST_BAND = 2.5  # m, of a band beam that is drawn as a closed outline
+BAND_SLENDERNESS = 2.5  # its least length to width; a squarer outline is four beams round a panel
 PARALLEL = np.sin(np.radians(10))  # allows for a hand's error, and for the chords of two circles
 # The gap as a share of the longer span beside it.
 IN_ANY_UNITS = 0.05  # a corridor of 0.9 m is as narrow as this only beside a span of 18 m
@@ -91,20 +92,16 @@ def _has_slab_between(plan: Plan, pairs: _Pairs) -> Array:
     return (shapely.get_num_geometries(on_slab) == 1) & (shapely.length(on_slab) > 0.05 * pairs.gap)
 
 
-def _span_beside(plan: Plan, pairs: _Pairs) -> Array:
-    """From the pair to the next support or edge, on the side where that is further."""
+def _has_span_beside(plan: Plan, pairs: _Pairs, span: Array) -> Array:
+    """Whether, on either side of the pair, the slab runs on this far with no support or edge."""
     barriers = segments_of(plan.region, *(s.geometry for s in plan.supports if s.holds or s.bends))
-    tree, found = shapely.STRtree(as_lines(barriers)), np.zeros(len(pairs.rung))
+    tree, found = shapely.STRtree(as_lines(barriers)), np.zeros(len(span), dtype=bool)
     for end in (0, 1):
-        way = unit(pairs.rung[:, end] - pairs.rung[:, 1 - end])
-        start = pairs.rung[:, end] + CLEAR * pairs.gap[:, None] * way
-        rays = as_lines(np.stack([start, start + 2 * way], axis=1))
-        ray, barrier = tree.query(rays, "intersects")
-        hits = shapely.intersection(rays[ray], tree.geometries[barrier])
-        reach = np.full(len(start), np.inf)
-        np.fmin.at(reach, ray, shapely.distance(shapely.points(start[ray]), hits))
-        on_slab = shapely.intersects_xy(plan.region, start) & np.isfinite(reach)
-        found = np.maximum(found, np.where(on_slab, reach + CLEAR * pairs.gap, 0))
+        face, way = pairs.rung[:, end], unit(pairs.rung[:, end] - pairs.rung[:, 1 - end])
+        start, stop = face + CLEAR * pairs.gap[:, None] * way, face + (span[:, None] - MARGIN) * way
+        clear = shapely.intersects_xy(plan.region, start)
+        clear[tree.query(as_lines(np.stack([start, stop], axis=1)), "intersects")[0]] = False
+        found |= clear
     return found
 
 
@@ -131,14 +128,14 @@ def _faces(plan: Plan, lines: _Lines, supports: list[Support]) -> _Pairs:
     pairs = pairs.where(~(clamps[pairs.first] & clamps[pairs.second]))  # a full clamp does act at its faces
     if not len(pairs.rung):
         return pairs
-    gap, span = pairs.gap, _span_beside(plan, pairs)
-    share = IN_A_BUILDING if SMALL * metre <= 1 else IN_A_SMALL_MODEL
-    thin = (gap <= IN_ANY_UNITS * span) | ((gap <= THICKEST * metre) & (gap <= share * span))
+    gap, share = pairs.gap, IN_A_BUILDING if SMALL * metre <= 1 else IN_A_SMALL_MODEL
+    span = gap / np.where(gap <= THICKEST * metre, share, IN_ANY_UNITS)  # the least beside which the gap is thin
     if supports[0].bends:
         closed = (lines.outline[pairs.first] >= 0) & (lines.outline[pairs.first] == lines.outline[pairs.second])
-        slender = norm(pairs.stretch[:, 1] - pairs.stretch[:, 0]) >= 2.5 * gap
-        thin |= closed & slender & (gap <= WIDEST_BAND * metre) & (span > 0.5 * gap)
-    return pairs.where(thin & _has_slab_between(plan, pairs))
+        slender = norm(pairs.stretch[:, 1] - pairs.stretch[:, 0]) >= BAND_SLENDERNESS * gap
+        span = np.where(closed & slender & (gap <= WIDEST_BAND * metre), gap / 2, span)
+    pairs = pairs.where(_has_span_beside(plan, pairs, span))
+    return pairs.where(_has_slab_between(plan, pairs))
 
 
 def _question(plan: Plan, first: Support, second: Support, rung: Geometry) -> Question:
