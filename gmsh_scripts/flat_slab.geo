@@ -1,4 +1,5 @@
 // A flat slab on a grid of columns: square footprints, or points if their width is 0. Units: kN and m.
+// Capacities and loads are design values: no partial factor is added.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[

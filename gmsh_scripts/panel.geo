@@ -1,4 +1,5 @@
 // A rectangular panel with a choice of support on each edge. Units: kN and m.
+// Capacities and loads are design values: no partial factor is added.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[

@@ -1,22 +1,22 @@
 // A reinforced flat slab on a grid of square columns, with more top steel over the inner ones.
-// Units: kN and m; the section in mm and MPa. Loads act as given: put partial factors in a combination.
+// Units: kN and m; the section in mm and MPa. Loads are characteristic: reinforced_slab.toml has them factored.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[
   nx = {2, Name "Reinforced slab/01Bays along x", Min 2, Max 30, Step 1},
   ny = {2, Name "Reinforced slab/02Bays along y", Min 2, Max 30, Step 1},
   span = {6, Name "Reinforced slab/03Span (m)"},
-  width = {0.45, Name "Reinforced slab/04Column width (m)"},
-  h = {300, Name "Reinforced slab/05Thickness (mm)"},
+  width = {0.5, Name "Reinforced slab/04Column width (m)"},
+  h = {350, Name "Reinforced slab/05Thickness (mm)"},
   cover = {25, Name "Reinforced slab/06Cover (mm)"},
   fck = {35, Name "Reinforced slab/07fck (MPa)"},
   bottom = {12, Name "Reinforced slab/08Bottom bars (mm)"},
   bottom_spacing = {150, Name "Reinforced slab/09Bottom spacing (mm)"},
   top = {16, Name "Reinforced slab/10Top bars (mm)"},
   top_spacing = {200, Name "Reinforced slab/11Top spacing (mm)"},
-  head_spacing = {125, Name "Reinforced slab/12Top spacing, heads (mm)"},
+  head_spacing = {150, Name "Reinforced slab/12Top spacing, heads (mm)"},
   g = {1.5, Name "Reinforced slab/13Added dead load (kPa)"},
-  q = {4.5, Name "Reinforced slab/14Live load (kPa)"}
+  q = {3, Name "Reinforced slab/14Live load (kPa)"}
 ];
 Rectangle(1) = {-width / 2, -width / 2, 0, nx * span + width, ny * span + width};
 

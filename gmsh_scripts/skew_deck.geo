@@ -1,4 +1,5 @@
 // A skew bridge deck between two abutments, under its own weight and one wheel. Units: kN and m.
+// Capacities and loads are design values: no partial factor is added.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[

@@ -1,4 +1,5 @@
 // A slab clamped on all four edges, with a rectangular opening. Units: kN and m.
+// Capacities and loads are design values: no partial factor is added.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[

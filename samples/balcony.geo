@@ -1,4 +1,5 @@
 // A balcony clamped along two walls, with a parapet on its free edges. Units: kN and m.
+// Capacities and loads are design values: no partial factor is added.
 SetFactory("OpenCASCADE");
 DefineConstant[Lx = {4, Name "Balcony/Length (m)"}, Ly = {2.5, Name "Balcony/Depth (m)"}];
 Rectangle(1) = {0, 0, 0, Lx, Ly};

@@ -1,4 +1,5 @@
 // Two bays of 6 by 5 on six columns, with beams on every grid line. Units: kN and m.
+// Capacities and loads are design values: no partial factor is added.
 // By hand, one bay folds across both long beams. With its sagging hinge 2.485 from the end, as in a propped span,
 // q = 11.657 (20 x 5 + 2 x 90) / (5 x 36) = 18.13, which is 1.813 times the load.
 SetFactory("OpenCASCADE");

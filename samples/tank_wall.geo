@@ -1,4 +1,5 @@
 // A long wall of a tank, 4 high and full of water, drawn standing. It is fixed to the base and free at the top.
+// The loads are not factored here: `--loads characteristic` does that.
 // By hand, the water's moment at the base is 40 x 16 / 6 = 106.7, so the factor is 160 / 106.7 = 1.5. Units: kN and m.
 Point(1) = {0, 0, 0}; Point(2) = {5, 0, 0}; Point(3) = {5, 0, 4}; Point(4) = {0, 0, 4};
 Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};

@@ -5,6 +5,7 @@ import math
 import threading
 from dataclasses import replace
 from itertools import pairwise
+from types import SimpleNamespace
 
 import pytest
 import shapely
@@ -16,7 +17,9 @@ from tests.support.slabs import ONE_WAY_GEO, SAMPLES, across, assert_brackets, b
 from ylt_plugin.analysis import design_load
 from ylt_plugin.assessment.check import Checks
 from ylt_plugin.assessment.punching import Punching
-from ylt_plugin.bounds.reactions import Reaction
+from ylt_plugin.bounds.reactions import MemberForce
+from ylt_plugin.output.details import check_row
+from ylt_plugin.placing.marks import members_of
 from ylt_plugin.placing.resolve import resolve
 
 SECTION = "h=200 cover=25 fck=30 bottom=12@200"
@@ -98,11 +101,11 @@ def test_a_slab_that_fails_is_shown_at_its_lower_bound():
 
 
 def test_shear_ductility_and_minimum_steel_of_a_strip():
-    result = ylt.solve(strip(ylt.Section(400, 30, 35, "20@170")), "bounds")
+    result = ylt.solve(strip(ylt.Section(400, 30, 35, "20@170")), "bounds", loads="design")
     shear, least = checks(result, "shear")[0], checks(result, "minimum steel")[0]
     assert (shear["demand"], shear["resistance"]) == pytest.approx((25 - 10 * 0.36, 197.5), rel=2e-3)
     assert least["demand"] == pytest.approx(0.26 * 3.21 / 500 * 360_000, rel=1e-3) and result.verdict == "carries"
-    assert sum("end or a corner" in row["what"] for row in result.details["not_checked"]) == 4
+    assert [row["kind"] for row in result.details["not_checked"]] == ["scope"]
     assert " in bending alone; the collapse" in str(result)  # the shear was checked at a factor of 1 only
     for bars, kind in (("20@150", "ductility"), ("6@200", "minimum steel")):
         result = ylt.solve(strip(ylt.Section(200, 23, 20, bars), q=1), "bounds")
@@ -130,8 +133,9 @@ def test_the_corner_force_at_the_end_of_a_wall_counts_in_its_shear(q):
 
 def punched(outline, column=COLUMN, supports=(), zones=(), force=100.0):
     slab = ylt.Slab([ylt.Zone(outline, FLAT), *zones], [ylt.Support(column, "column"), *supports])
-    Punching(found := Checks(resolve(slab))).at_columns((Reaction("", (0, 0), force),))
-    return found
+    found = Checks(resolve(slab))
+    Punching(found).at_columns([MemberForce("", (0, 0), force, member.mark) for member in members_of(found.plan)])
+    return SimpleNamespace(made=[check_row(check) for check in found.made], left=found.left)
 
 
 WIDE = box(-9, -9, 9, 9)
@@ -217,16 +221,16 @@ def test_a_patch_punches_with_its_dead_load_and_its_factored_live_load():
     patch = box(2.3, 1.8, 2.7, 2.2)
     slab = replace(strip(FLAT), loads=[ylt.Load(patch, 500), ylt.Load(patch, 250, dead=True)])
     Punching(found := Checks(resolve(slab))).under_loads(0.5)
-    assert found.made[0]["values"]["V"] == pytest.approx(0.5 * 80 + 40)
+    assert found.made[0].finding.values["V"] == pytest.approx(0.5 * 80 + 40)
 
 
 def test_what_is_not_checked_is_named_with_its_place():
     others = [ylt.Support(shapely.MultiPoint([(-4, 0), (6, 0)]), "column")]
     found = punched(WIDE, supports=others, zones=[ylt.Zone(box(-1, -1, 1, 1), replace(FLAT, h=400))])
     assert found.made[0]["values"]["d"] == 350
-    assert [(row["what"][:18], row["position"]) for row in found.left] == [
-        ("punching outside t", [0, 0]),
-        ("the beta used at '", [0, 0]),
+    assert [(row.what[:18], row.position) for row in found.left] == [
+        ("punching outside t", (0, 0)),
+        ("the beta used at '", (0, 0)),
     ]
 
 
@@ -238,7 +242,8 @@ def test_punching_under_a_patch_and_none_under_a_point():
     # On the bottom bars, at a mean depth of 258, where the least strength governs.
     assert found["demand"] == pytest.approx(80 / (1.6 + 4 * math.pi * 0.258) / 258, rel=1e-3)
     assert found["resistance"] == pytest.approx(0.035 * (1 + (200 / 258) ** 0.5) ** 1.5 * 30**0.5)
-    assert {"what": "punching under 'post', which has no area", "position": [1, 1]} in result.details["not_checked"]
+    left = [(row["what"], row["position"]) for row in result.details["not_checked"] if row["kind"] == "punching"]
+    assert left == [("punching under 'post', which has no area", [1, 1])]
 
 
 def test_without_the_moments_a_slab_with_sections_is_not_passed(monkeypatch, tmp_path):
@@ -254,13 +259,14 @@ def test_without_the_moments_a_slab_with_sections_is_not_passed(monkeypatch, tmp
     )
     assert result.lower > 1 and result.verdict == "undecided" and result.details["at_load"] is None
     result.write(tmp_path / "result.msh")
-    assert ylt.verify(tmp_path / "result.msh").holds and "could not be checked" in str(result)
+    assert ylt.verify(tmp_path / "result.msh").holds and "Open (shear)" in str(result)
     assert ylt.solve(slab, "predict").verdict == "undecided"
 
 
 def test_design_gives_bars_and_analyses_them_again():
     """q L^2 / 8 = 50, and 50.5 with the gap. At d = 169, 12@150 gives 52.7, 12@155 51.1 and 12@160 49.6."""
-    result = ylt.design(strip(ylt.Section(200, 25, 30, bottom_x="12@200", bottom_y="10@300"), q=16), method="bounds")
+    slab = strip(ylt.Section(200, 25, 30, bottom_x="12@200", bottom_y="10@300"), q=16)
+    result = ylt.design(slab, method="bounds", loads="design")
     bars = result.details["bars"]
     assert result.verdict == "fails" and bars["zones"][0]["bottom_x"] == "12@155" and bars["verdict"] == "carries"
     assert bars["lower"] <= 50 / 51.1 * 1.001 and bars["upper"] <= 1
@@ -273,7 +279,7 @@ def test_the_sample_is_converted_with_its_sections_and_carries(ylt_command, tmp_
     assert ylt_command("convert", SAMPLES / "reinforced_flat_slab.geo", "-o", "again.geo")[0] == 0
     assert "q=self" in (tmp_path / "again.geo").read_text()
     options = ("--config", SAMPLES / "reinforced_flat_slab.toml", "--method", "bounds", "--gap", "20%", "--json")
-    found = ylt_command("solve", "again.geo", *options)[1]
+    found = ylt_command("solve", "again.geo", *options, "--arrange", "no")[1]
     assert found["verdict"] == "carries" and json.dumps(found).count('"kind": "punching"') == 9
 
 

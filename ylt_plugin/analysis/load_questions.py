@@ -128,7 +128,7 @@ def _arrangement(plan: Plan, settings: Settings, layout: Layout) -> Iterator[Que
         wanted = wants_arranging(load, settings)
         if wanted or (wanted is None and concrete_of(plan)):
             what = f"'{load.name}' on a part of the slab only: it has {shape}, and the load was not arranged"
-            mend = f"if it always acts whole, add --arrange no; or else {by_hand(ARRANGEMENT)}"
+            mend = f"add --arrange no if it always acts whole, or {by_hand(ARRANGEMENT)}"
             yield Question(ARRANGEMENT, what, mend)
 
 

@@ -113,7 +113,7 @@ def _dead_terms(plan: Plan, factors: LoadFactors) -> Iterator[tuple[str, list[Te
                     terms.append(Term(load, f"upward {load.case or 'dead'}", up, True))
                 else:
                     terms.append(Term(load, load.case or "dead", down, True))
-            yield f", dead x {down:g}" + (f" down and {up:g} up" if both_ways else ""), terms
+            yield f" (dead x {down:g} down and {up:g} up)" if both_ways else f" (dead x {down:g})", terms
 
 
 def _live_terms(plan: Plan, factors: LoadFactors) -> Iterator[tuple[str, list[Term]]]:

@@ -24,7 +24,7 @@ def _plain(value: Any, optional: Collection[str] = ("length", "distance", "run")
     return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 
-def _check(check: Check) -> dict[str, Any]:
+def check_row(check: Check) -> dict[str, Any]:
     finding = check.finding
     more = {"perimeter": check.perimeter, "beta": finding.values.get("beta"), "place": check.place}
     more |= {"averaged_over": check.averaged_over, "run": _plain(check.run), "combination": check.combination}
@@ -95,7 +95,7 @@ def _bars(bars: Bars, accepted: Collection[str]) -> dict[str, Any]:
         "lower": bars.lower,
         "upper": bars.upper,
         "verdict": bars.verdict,
-        "code_checks": [_check(check) for check in bars.checks],
+        "code_checks": [check_row(check) for check in bars.checks],
         "not_checked": question_rows(bars.questions, accepted),
     }
 
@@ -128,7 +128,7 @@ def details_of(answer: Answer) -> dict[str, Any]:
     parts = {key: _plain(value) for key, value in parts.items() if value}
     if answer.shakedown:
         return found | parts | _plain(answer.shakedown)
-    parts |= {"at_load": _plain(answer.at_load), "code_checks": [_check(check) for check in answer.checks]}
+    parts |= {"at_load": _plain(answer.at_load), "code_checks": [check_row(check) for check in answer.checks]}
     if _has_checks(answer):
         unchecked = any(item.kind in OF_CHECKS for item in answer.open_items)
         parts["code_verdict"] = _code_verdict(answer.a_check_fails, unchecked)
