@@ -29,7 +29,7 @@ Physical Surface("dead q=self case=G") = {1}; Physical Surface("load q=2 case=Q"
 
 
 def span(*loads, strength=SECTION):
-    return ylt.Slab([ylt.Zone(DECK, strength)], [WALLS], loads)
+    return ylt.Slab([ylt.Zone(DECK, strength, nu=0)], [WALLS], loads)
 
 
 def live(q, shape=DECK, case="Q", **keys):
@@ -80,7 +80,7 @@ def test_a_section_waits_for_its_factors_and_an_ordinary_slab_then_has_nothing_o
 
 
 def test_a_check_that_fails_cannot_be_accepted():
-    slab = span(WEIGHT, live(0.1), strength=ylt.Section(200, 25, 30, "8@300"))
+    slab = span(live(0.1), strength=ylt.Section(200, 25, 30, "8@300"))
     assert ylt.solve(slab, "bounds", loads="design", accept=["rotation", "shear", "punching"]).verdict == "fails"
 
 

@@ -70,7 +70,7 @@ def moved(slab, move):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_one_slab_drawn_in_two_ways_gets_one_verdict(seed):
     slab, options, rng = floor(seed)
-    (zone,), (weight, load) = slab.zones, slab.loads
+    (zone,), (_, load) = slab.zones, slab.loads
     cut = rng.uniform(1, 3)
     halves = [zone.geometry.intersection(box(a, -1, b, 9)) for a, b in ((-1, cut), (cut, 99))]
     pieces = replace(
