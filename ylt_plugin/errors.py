@@ -24,6 +24,7 @@ class MechanismError(InputError):
 
     plan: Any = None
     of_dead_load: bool = False
+    combination: str | None = None
     result: Any = None
 
 

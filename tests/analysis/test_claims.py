@@ -38,7 +38,7 @@ def test_the_verdict(q, method, verdict, tmp_path):
     result.write(tmp_path / "a.msh")
     assert ylt.verify(tmp_path / "a.msh").holds
     if verdict == "fails":
-        assert "FAILS" in (page := report.untitled_report(result)) and "is safe" not in page
+        assert "FAILS" in (page := report.untitled_report(result._answer)) and "is safe" not in page
         assert "FAILS" in (tmp_path / "a.msh.opt").read_text()
 
 

@@ -19,7 +19,7 @@ def test_the_governing_combination():
     assert_brackets(result, 24 / 20)
     assert result.details["governing"] == "all"
     assert result.details["combinations"][0]["upper"] == pytest.approx((24 - 6) / 3, rel=1e-3)
-    assert any("case s" in w for w in ylt.solve(CASES, "predict", combinations=COMBINATIONS[:1]).warnings)
+    assert "(case s), which is in none" in str(ylt.solve(CASES, "predict", combinations=COMBINATIONS[:1]))
 
 
 @pytest.mark.parametrize(

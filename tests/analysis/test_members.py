@@ -218,7 +218,7 @@ def test_a_wheel_reaches_the_tip_of_a_short_cantilever(reach):
 
 def test_a_vehicle_beside_a_mirror_line_is_said_to_have_a_twin():
     slab = replace(beam(1, {0: "supported", 1: "symmetry"}), vehicles=[ylt.Vehicle(across(0.5), [ylt.Wheel(0, 0, 1)])])
-    assert "has a twin" in resolve(slab).warnings[0]
+    assert "its twin" in resolve(slab).questions[0].what
 
 
 def test_a_wheel_anywhere_on_a_cantilever_breaks_off_a_corner():
@@ -255,7 +255,10 @@ def test_the_samples_give_their_hand_answers(name, exact, tmp_path):
         ('Physical Curve("load q=5 q_end=0 along=y") = {1};', "no extent"),
         ('Physical Surface("load q=5 q_end=0 along=z") = {1};', "slab is level"),
         ('Physical Surface("vehicle type=lm1_tandum") = {1};', "Did you mean 'lm1_tandem'"),
-        ('Physical Surface("vehicle type=HL-93_truck") = {1};', "cannot stand on its surface"),
+        (
+            'Rectangle(8) = {1, 1, 0, 4, 2}; Physical Surface("vehicle type=HL-93_truck") = {8};',
+            "cannot stand on its surface",
+        ),
         (
             'Point(8) = {0, 9, 0}; Point(9) = {6, 9, 0}; Line(8) = {8, 9}; Physical Curve("vehicle type=LM2") = {8};',
             "no wheel",

@@ -127,6 +127,8 @@ def test_under_uplift_alone_shear_is_checked_without_it():
         ([ylt.Load(DECK, 3, dead=True), ylt.Load(DECK, 2, dead=True, name="more")], False),
         ([ylt.Load(box(0, 0, 1, 2), 30, dead=True)], True),
         ([ylt.Load(across(1, 2), 99, dead=True)], True),
+        ([ylt.Load(DECK, 6, dead=True, name="dead screed")], True),
+        ([ylt.Load(DECK, 6, dead=True, name="dead slab and screed")], False),
         ([ylt.Load(DECK, -9, dead=True)], True),
     ],
 )
@@ -143,6 +145,13 @@ def test_loads_that_are_left_out_or_cancel():
     assert asked(span(WEIGHT, live(2), live(-1, case="W")), loads="design") == ["loads"]
     assert asked(span(WEIGHT, live(2, case=None), live(-1, case=None)), loads="design") == ["loads"]
     assert asked(span(WEIGHT, live(2), live(-1)), loads="design") == []
+
+
+def test_a_load_on_an_overhang_needs_a_case_of_its_own():
+    whole = box(0, 0, 7, 2)
+    for case, kinds in ((None, ["loads"]), ("P", [])):
+        slab = ylt.Slab([ylt.Zone(whole, SECTION)], [WALLS], [live(2, whole, None), live(3, across(7, 2), case)])
+        assert asked(slab, loads="characteristic", arrange=False) == ["self-weight", *kinds]
 
 
 @pytest.mark.parametrize(("covered", "kinds"), [(None, ["loads"]), (True, []), (False, [])])
@@ -233,6 +242,39 @@ def test_a_result_is_not_factored_twice_and_keeps_what_was_open(tmp_path):
     assert open_kinds(result) == ["loads"]
 
 
+@pytest.mark.parametrize("ending", [".geo", ".vtu", ".inp", ".med"])
+def test_a_file_with_no_record_keeps_what_was_open(ylt_command, tmp_path, ending):
+    slab = span(WEIGHT, live(2), ylt.Load(box(2, 0, 3, 2), 20, name="plant"))
+    ylt.solve(slab, "bounds", combinations=[ULS]).write(tmp_path / ("a.msh" if ending == ".geo" else f"a{ending}"))
+    if ending == ".geo":
+        assert ylt_command("convert", "a.msh", "-o", "a.geo")[0] == 0
+    assert asked(ylt.read(tmp_path / f"a{ending}")) == ["loads"]
+
+
+def test_a_combination_for_service_leaves_the_factors_open():
+    service = ylt.Combination("SLS", {"G": 1, "Q": 1})
+    assert asked(span(WEIGHT, live(2)), combinations=[service]) == ["factors"]
+    assert asked(span(WEIGHT, live(2)), combinations=[service, ULS]) == []
+    assert asked(span(WEIGHT, live(2)), combinations=[service, ULS], combination="SLS") == ["factors"]
+
+
+@pytest.mark.parametrize(("bite", "kinds"), [(box(2, -1, 3, 1.5), ["loads"]), (box(4, 1, 6, 3), [])])
+def test_a_door_in_a_walls_outline(bite, kinds):
+    leaf = DECK.difference(bite)
+    slab = ylt.Slab([ylt.Zone(leaf, ylt.Johansen(9))], [ylt.Support(across(0, 2), "clamped")], [live(1, leaf)])
+    assert asked(replace(slab, bearing=0.0)) == kinds
+
+
+@pytest.mark.parametrize(
+    ("case", "lifts", "kinds"), [("G", False, []), ("G2", False, ["loads"]), ("G", True, ["loads"])]
+)
+def test_weight_that_holds_up_other_weight(case, lifts, kinds):
+    whole = box(0, 0, 7, 2)
+    loads = [ylt.Load(whole, 5, dead=True, case="G"), ylt.Load(across(7, 2), 9, dead=True, case=case), live(1)]
+    slab = ylt.Slab([ylt.Zone(whole, ylt.Johansen(50))], [replace(WALLS, liftoff=lifts)], loads)
+    assert asked(slab, loads="characteristic", arrange=False) == kinds
+
+
 def test_convert_keeps_combinations_and_vehicles(ylt_command, tmp_path):
     route = "Point(8) = {0, 1, 0}; Point(9) = {5, 1, 0}; Line(9) = {8, 9};"
     model = written(tmp_path, ONE_WAY + route + 'Physical Curve("vehicle type=cart case=Q") = {9};')
@@ -317,6 +359,18 @@ def test_one_axle_may_be_off_a_short_deck(route):
     tandem = [ylt.Wheel(x, 0, 100, 0.2, 2) for x in (-0.7, 0.7)]
     result = ylt.solve(deck(1, ylt.Johansen(10), (0, 1), wheels=tandem, route=route), "bounds", gap=0.02)
     assert_brackets(result, 20 / 22.5, 0.02)
+
+
+def test_the_place_where_a_wheel_meets_the_tip_is_tried():
+    """The two axles stand 1.8 and 0.6 past the wall."""
+    tandem = [ylt.Wheel(x, 0, 100, 0.4, 2) for x in (-0.6, 0.6)]
+    result = ylt.solve(deck(8, ylt.Johansen(900, 900, 120, 120), (0, 6), wheels=tandem), "bounds", gap=0.05)
+    assert result.upper == pytest.approx(1, abs=1e-3)
+
+
+def test_two_lanes_in_one_group_can_mean_two_things():
+    lanes = MultiLineString([[(0, y), (5, y)] for y in (0.5, 1.5)])
+    assert asked(deck(5, ylt.Johansen(99), (0, 5), wheels=[ylt.Wheel(0, 0, 9)], route=lanes)) == ["drawing"]
 
 
 def test_a_place_where_the_slab_folds_is_not_discarded():

@@ -80,6 +80,17 @@ def test_the_panel_wins_over_the_toml_file(folder):
     assert [float(run["upper"]) for run in found] == pytest.approx([3, 3.75], rel=1e-4)
 
 
+def test_the_panel_closes_open_items_and_a_slab_that_falls_is_drawn(folder):
+    section = "h=200 cover=25 fck=30 bottom=12@100"
+    written(folder, 'Include "ylt.yl";\n' + ONE_WAY_GEO.replace("m=9", section))
+    waiting, closed = runs(folder, "model.geo", {"ylt/4Method": "bounds"}, {"ylt/3aLoads": "design"})
+    assert any("Open (factors)" in line for line in waiting["log"]) and any("CARRIES" in line for line in closed["log"])
+    written(folder, 'Include "ylt.yl";\n' + ONE_WAY_GEO + 'Physical Surface("dead q=4") = {1};')
+    (fallen,) = runs(folder, "model.geo", {})
+    assert float(fallen["upper"]) == pytest.approx(0.5, rel=0.01) and fallen["views"] > 3
+    assert any(line.startswith("Error") and "dead load alone" in line for line in fallen["log"])
+
+
 def test_errors_reach_the_console(folder):
     written(folder, 'Include "ylt.yl";\n' + ONE_WAY_GEO.replace("supported", "suported"))
     assert any(

@@ -46,7 +46,8 @@ def test_a_sweep_resumes(ylt_command, tmp_path):
     shutil.copytree(SECOND, tmp_path, dirs_exist_ok=True)
     arguments = ("sweep", "strip.geo", "--config", "strip.toml", "--set", "L=4,8", "-o", "sweep.csv", "--json")
     _, found, said = ylt_command(*arguments)
-    assert "2 of 2 points are already" in said
+    assert "1 of 2 points are already" in said  # its `carries` is from before there were open items
+    assert [point["verdict"] for point in found["points"]] == ["undecided", "fails"]
     assert [point["upper"] for point in found["points"]] == pytest.approx([STRIP, STRIP / 4], rel=1e-3)
 
 

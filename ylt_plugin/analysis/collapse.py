@@ -103,7 +103,7 @@ def _from_above(bracket: Bracket, method: str, clock: Clock) -> tuple[Answer, Me
     upper, pattern, failure, shown = mechanism.load_factor, None, None, mechanism
     with reported(search.failures, "describing the mechanism"):
         chosen = search.chosen() if method != "bounds" else None
-        if chosen and not plan.carries_nothing(upper):
+        if chosen:
             pattern = pattern_of(chosen.mechanism, chosen.method, _why_above(chosen, search, upper, clock))
         if pattern and pattern.load_factor < upper * (1 + NEAR_ENOUGH):
             shown = pattern._mechanism
@@ -133,7 +133,7 @@ def roughly(plan: Plan, clock: Clock) -> Answer:
     else:
         bracket.tighten(clock, "sequential")
     answer = _from_above(bracket, "auto", clock)[0]
-    return replace(answer, upper=max(answer.upper, 0.0), converged=False)
+    return replace(answer, upper=max(answer.upper, 1e-12), converged=False)
 
 
 def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:

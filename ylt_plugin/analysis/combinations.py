@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from ..assessment.check import worst_of
-from ..errors import AnalysisError, InputError, prefix
+from ..errors import AnalysisError, InputError, MechanismError, prefix
 from ..model.questions import PUNCHING, ROTATION, SHEAR
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
@@ -30,6 +30,8 @@ def _each(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Loading]
         try:
             return analysis(plan, replace(clock.share(share), say=lambda text: clock.say(f"{loading.name}: {text}")))
         except (InputError, AnalysisError) as error:
+            if isinstance(error, MechanismError):
+                error.combination = loading.name
             raise prefix(error, f"combination '{loading.name}'") from None
 
     with ThreadPoolExecutor(workers) as pool:

@@ -1,8 +1,11 @@
 """Where and how a slab falls that falls before it is loaded."""
 
+import re
 import threading
 import time
 from dataclasses import replace
+
+import numpy as np
 
 from ..errors import AnalysisError, InputError, MechanismError
 from ..solvers.clock import Clock
@@ -26,7 +29,8 @@ def explained(error: MechanismError, clock: Clock) -> Answer | None:
         return None
     mechanism = answer._evidence.mechanism
     missing = missing_steel(mechanism) if mechanism else None
-    words = [str(error), *(in_words(answer.failure) if answer.failure else ()), *([missing] if missing else ())]
+    told = re.sub(r"(?<=carries at most )[\d.]+%", f"{np.ceil(1000 * answer.upper) / 1000:.1%}", str(error))
+    words = [told, *(in_words(answer.failure) if answer.failure else ()), *([missing] if missing else ())]
     error.args = (". ".join(words),)
     warnings = (*answer.warnings, missing) if missing else answer.warnings
-    return replace(answer, dead_load_alone=error.of_dead_load, warnings=warnings)
+    return replace(answer, dead_load_alone=error.of_dead_load, governing=error.combination, warnings=warnings)

@@ -1,5 +1,6 @@
 """What a model's loads leave open, whatever the analysis finds."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import shapely
 
 from ..assessment.questions import concrete_of
 from ..codes.sections import Section
-from ..geometry import as_lines, near, segments_of, union
+from ..geometry import as_lines, near, parts, segments_of, union
 from ..model.questions import ARRANGEMENT, FACTORS, KINDS, LOADS, SCOPE, SELF_WEIGHT, Question, by_hand
 from ..model.slab import Load
 from ..placing.bays import Layout, layout_of
@@ -20,13 +21,21 @@ from .settings import CHARACTERISTIC, DESIGN, Settings
 
 ROUNDED = 0.995  # a weight that was typed by hand may be rounded down by so much
 SPECK = 0.002  # share of the slab that may lack its weight: the slivers between two drawings of one outline
+# Labels of dead loads that lie on the slab, and so are not its weight, unless they say that they hold that too.
+ON_TOP = re.compile(
+    r"screed|finish|soil|fill|services|ceiling|partition|surfacing|roofing|super ?imposed|\bsdl\b", re.I
+)
+WITH_SLAB = re.compile(r"self|\bown\b|slab|\ball\b|\bincl", re.I)
+NOTCH = 0.65  # a bite out of a wall's outline is a door if its mouth is under this share of its rim; a step's is 0.71
 LEAST_HOLE = 0.002  # share of a wall; a smaller hole is a pipe's, and gathers no wind that matters
 
 
 def _factors(plan: Plan, settings: Settings) -> Iterator[Question]:
-    stated = settings.combinations or settings.loads or all(load.factored for load in plan.loads)
+    run = [one for one in settings.combinations if not settings.combination or one.name in settings.combination]
+    raised = any(abs(factor) > 1 for one in run for factor in one.factors.values())
+    stated = raised or settings.loads or all(load.factored for load in plan.loads)
     if any(zone.section for zone in plan.zones) and not stated:
-        what = "the loads' partial factors: a section gives design strengths, and the loads have no factors"
+        what = "the loads' partial factors: a section gives design strengths, and no load has a factor above 1"
         yield Question(FACTORS, what, "add --loads characteristic, or --loads design if they are factored already")
 
 
@@ -37,6 +46,7 @@ def _self_weight(plan: Plan, settings: Settings) -> Iterator[Question]:
     if not zones or settings.loads == DESIGN or plan.source.bearing is not None:
         return
     dead = [load for load in plan.loads if load.dead and load.dimension == 2 and not is_upward(load)]
+    dead = [load for load in dead if not ON_TOP.search(load.name) or WITH_SLAB.search(load.name)]
     outlines = segments_of(*(zone.geometry for zone in zones), *(load.geometry for load in dead))
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(as_lines(outlines)))))
     spots, areas = shapely.get_coordinates(shapely.point_on_surface(faces)), shapely.area(faces)
@@ -86,6 +96,35 @@ def _against_each_other(plan: Plan, layout: Layout) -> Iterator[Question]:
                 return
 
 
+def _on_the_tip(plan: Plan, settings: Settings, layout: Layout) -> Iterator[Question]:
+    """Loads with no case count as one, so a line or a point load on an overhang would always hold the span up."""
+    uncased = [load for load in plan.loads if not (load.dead or load.case or load.factored) and load.q]
+    judged_as_drawn = not concrete_of(plan) and settings.loads != CHARACTERISTIC
+    if not layout.has_overhang or judged_as_drawn or len({load.name for load in uncased}) < 2:
+        return
+    for load in uncased:
+        if load.dimension < 2 and load.vehicle is None and layout.overhang.dwithin(load.geometry, 1e-6):
+            what = f"the slab without '{load.name}', which stands on an overhang and has no case of its own"
+            mend = "give it a case=, or make it 'dead' if it is always there"
+            yield Question(LOADS, what, mend, plan.frame.position(load.geometry))
+
+
+def _counterweights(plan: Plan, layout: Layout) -> Iterator[Question]:
+    """Expression 6.10 gives all weight one factor, which will not do where one weight holds up another."""
+    if not layout.has_overhang:
+        return
+    if any(support.liftoff for support in plan.supports):
+        what = "overturning (EQU), which takes 0.9 of the weight that holds the slab down and 1.1 of the rest"
+        yield Question(LOADS, what, "give those weights a case each, and write that combination in the TOML file")
+    dead = [load for load in plan.loads if load.dead and not is_upward(load)]
+    for case in dict.fromkeys(map(case_of, dead)):
+        mine = [load for load in dead if case_of(load) == case]
+        if len(mine) < len(dead) and all(layout.overhang.dwithin(load.geometry.centroid, 1e-6) for load in mine):
+            what = f"'{mine[0].name}' at its lesser factor while the span has its greater: it holds the span up"
+            mend = "write that combination in the TOML file, or give both one case= if they are of one source"
+            yield Question(LOADS, what, mend, plan.frame.position(mine[0].geometry))
+
+
 def _windows(plan: Plan) -> Iterator[Question]:
     """A wall's opening usually has glass or a door in it, which takes wind."""
     if plan.source.bearing is None:
@@ -94,18 +133,22 @@ def _windows(plan: Plan) -> Iterator[Question]:
     settled = union(shape for opening, shape in named if opening.covered is not None)
     holes = [shapely.Polygon(ring) for piece in plan.pieces for ring in piece.interiors]
     gaps = [(f"'{one.name}'", part) for one, shape in named for part in shapely.get_parts(shape)]
+    for piece in plan.pieces:
+        bites = parts(piece.convex_hull.difference(shapely.Polygon(piece.exterior)), 2)
+        rims = [rim_of(bite, piece).length for bite in bites]
+        holes += [bite for bite, rim in zip(bites, rims) if bite.length - rim < NOTCH * rim]
     drawn = union([plan.footprints, *(shape for _, shape in named)])
-    gaps += [("a hole", hole) for hole in holes if hole.difference(drawn).area > hole.area / 2]
+    gaps += [("a gap", hole) for hole in holes if hole.difference(drawn).area > hole.area / 2]
     pressures = [load for load in plan.loads if load.dimension == 2 and load.q]
     lines = union(load.geometry for load in plan.loads if load.dimension == 1).buffer(1e-6)
     for name, gap in gaps:
         rim = rim_of(gap, plan.region)
         if rim.is_empty or gap.area < LEAST_HOLE * plan.region.area or gap.difference(settled).area < gap.area / 2:
             continue
-        if name == "a hole" and lines.covers(rim):
+        if name == "a gap" and lines.covers(rim):
             continue  # as in a result file, where a cover's load is on the reveal
         if any(not loaded_part(gap, rim, load.geometry).is_empty for load in pressures):
-            mend = "name it 'opening covered=yes' if glass or a door hands its load to the edges, or 'covered=no'"
+            mend = "draw it as 'opening covered=yes' if glass or a door hands its load to the edges, or 'covered=no'"
             yield Question(LOADS, f"the load on {name} in the wall, which is dropped", mend, plan.frame.position(gap))
 
 
@@ -150,7 +193,14 @@ def model_questions(plan: Plan, settings: Settings, needs_live: bool = True) -> 
     found = [*_factors(plan, settings), *_self_weight(plan, settings)]
     if settings.loads != CHARACTERISTIC:
         found += _left_out(plan, loadings) if settings.combinations else _against_each_other(plan, layout)
-    found += [*_windows(plan), *_arrangement(plan, settings, layout), *plan.questions]
+    elif not settings.combinations:
+        found += _counterweights(plan, layout)
+    found += [
+        *_on_the_tip(plan, settings, layout),
+        *_windows(plan),
+        *_arrangement(plan, settings, layout),
+        *plan.questions,
+    ]
     return tuple(dict.fromkeys([*found, *_scope(plan, settings, loadings)]))
 
 

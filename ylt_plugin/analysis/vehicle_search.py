@@ -201,6 +201,10 @@ class Search:
             bounds |= self._tried(map(self._guided, sorted(bounds, key=bounds.__getitem__)[:RIVALS]), 1, clock)
             state, step = min(bounds, key=bounds.__getitem__, default=state), max(step, spacing)
         self._follow_up(step, clock)
+        for number, route in enumerate(self.routes):  # the load factor has a kink at these, which steps only straddle
+            worst = self.worst()
+            close = route.brinks[norm(route.spots.data[route.brinks] - route.spots.data[worst[number]]) < step / 2]
+            self._tried([self._put(worst, number, place) for place in close], COMPARED, clock)
         worst = self.worst()
         without = [(*worst[:number], ABSENT, *worst[number + 1 :]) for number in range(len(worst))]
         self._tried([*without, (ABSENT,) * len(worst)], COMPARED, clock)

@@ -19,7 +19,7 @@ from .vehicle_search import ABSENT, Search, State
 Analysis = Callable[[Plan, Settings, Clock], Answer]
 MOST_ANALYSES = 4
 MOST_CHECKED = 60  # places at which shear and punching are checked
-SHARES = (0.5, 0.5)  # of the time that is left: for the search, and for each whole analysis
+SHARES = (0.75, 0.5)  # of the time that is left: for the search, and for each whole analysis
 HELD_GAP = 0.05  # to which a vehicle that is held constant is first sought alone
 MORE_TIME = "raise --time-limit"
 

@@ -57,12 +57,12 @@ def is_concentrated(load: Load, depth: float) -> bool:
 def _of_member(member: Member, plan: Plan) -> Question:
     name, position = f"'{member.support.name}'", plan.frame.position(member.geometry)
     if member.support.bends:
-        return Question(SHEAR, f"shear in {name}, and in the slab along it", by_hand(SHEAR), position, member.mark)
+        return Question(SHEAR, f"shear in {name}, and in the slab along it", by_hand(SHEAR), position)
     if member.support.is_wall:
         return Question(SHEAR, f"shear along {name}", by_hand(SHEAR), position, member.mark)
     if member.support.is_point:
         mend = f"draw its footprint as a surface, or {by_hand(PUNCHING)}"
-        return Question(PUNCHING, f"punching at {name}, a point column, which has no size", mend, position, member.mark)
+        return Question(PUNCHING, f"punching at {name}, a point column, which has no size", mend, position)
     return Question(PUNCHING, f"punching at {name}", by_hand(PUNCHING), position, member.mark)
 
 
@@ -72,7 +72,7 @@ def _of_load(subject: str, load: Load, plan: Plan) -> Question:
         return Question(SHEAR, f"shear in the slab beside {name}", by_hand(SHEAR), position, subject)
     if load.dimension < 2:
         mend = f"draw the patch that it stands on, or {by_hand(PUNCHING)}"
-        return Question(PUNCHING, f"punching under {name}, which has no area", mend, position, subject)
+        return Question(PUNCHING, f"punching under {name}, which has no area", mend, position)
     return Question(PUNCHING, f"punching under {name}", by_hand(PUNCHING), position, subject)
 
 

@@ -10,6 +10,7 @@ from .. import api
 from ..analysis.load_questions import model_questions
 from ..analysis.loadings import loadings_of
 from ..analysis.settings import Settings, units_of
+from ..assessment.questions import concrete_of, questions_of
 from ..errors import InputError, printable
 from ..model.numbers import down, up
 from ..model.verdict import still_open
@@ -41,6 +42,8 @@ def _check(options: Options) -> tuple[dict[str, Any], str]:
         for loading in loadings:
             require_stable(loading.plan)
         questions = model_questions(plan, settings)
+    if concrete_of(plan):
+        questions = (*(question for question in questions_of(plan) if not question.subject), *questions)
     names = [loading.name for loading in loadings if loading.name]
     data = model_data(plan) | {"combinations": names, "not_checked": question_rows(questions, settings.accept)}
     lines = [*(f"Combination: {name}" for name in names), *lines_of_open(still_open(questions, settings.accept))]

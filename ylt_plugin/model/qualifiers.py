@@ -8,6 +8,7 @@ HELD = ("supported", "clamped", "column")
 LOADS = ("load", "dead")
 VALUED = ("slab", "beam", "vehicle", *LOADS)
 EVERY = (*HELD, *VALUED, "free", "symmetry", "opening")
+CLASSES = {12: 15, 16: 20, 20: 25, 25: 30, 28: 35, 30: 37, 32: 40, 35: 45, 40: 50, 45: 55, 50: 60}  # of concrete
 _STEEL = r"(steel|bars?|rebars?|reinf\w*|mesh|mat|layer|capacity|moments?|strength)"
 
 
@@ -43,6 +44,10 @@ def _has_two_ways(keys: Keys) -> bool:
 def _is_upward(keys: Keys) -> bool:
     q = keys.get("q", 0.0)
     return isinstance(q, float) and q <= 0
+
+
+def _is_class(fck: int) -> Callable[[Keys], bool]:
+    return lambda keys: keys.get("fck") == fck or not _has("fck", "h", "bottom", "top")(keys)
 
 
 def _lifts(keys: Keys) -> bool:
@@ -104,9 +109,13 @@ QUALIFIERS = [
     ),
     Qualifier(
         ("slab",),
-        r"cube|fcu|light ?weight|lwac|voided|hollow ?core|perforated",
+        r"cube|fcu|light ?weight|lwac|voided|hollow ?core|perforated|ribbed|waffle|coffered|trough",
         "its capacities as m= and m_top=: a section is solid, of normal weight, and fck is the cylinder strength",
         lambda keys: not _has("h", "fck", "t")(keys),
+    ),
+    *(
+        Qualifier(("slab",), rf"c {fck} {cube}", f"fck={fck} for that class, or no class in the label", _is_class(fck))
+        for fck, cube in CLASSES.items()
     ),
     Qualifier(("slab",), r"(von ?)?mises|tresca", "'{name} criterion=mises' for von Mises", _has("criterion", "t")),
     Qualifier(("slab",), r"log ?normal", "'{name} distribution=lognormal'", _has("distribution")),
@@ -151,7 +160,7 @@ QUALIFIERS = [
     Qualifier(
         HELD,
         r"non ?(load ?)?bearing|non ?structural|n ?l ?b|partitions?|stud|dry ?wall|plasterboard"
-        r"|curtain|parapet|balustrade"
+        r"|curtain|upstand|parapet|balustrade"
         r"|cladding|glazing|infill|decorative|architectural|planted|floating|(above|over)$|nothing|hung|deflection head"
         r"|on (the |top of (the )?)?slab",
         "'dead q=VALUE' for its weight on the slab, or 'ignore'",
@@ -168,7 +177,12 @@ QUALIFIERS = [
     Qualifier(("free",), r"propped|stiffened", "'beam m=VALUE' or 'supported' for what holds it", thing=True),
     Qualifier(("symmetry",), r"clamped|fixed|supported|pinned", "'clamped' for a mirror line that is held up too"),
     Qualifier(("symmetry",), r"anti ?(sym\w*|metric)?|asymmetric|cyclic|periodic", "'supported' for antisymmetry"),
-    Qualifier(LOADS, r"up|upwards?|uplift|suction|negative|reversed?", "a negative q for an upward load", _is_upward),
+    Qualifier(
+        LOADS,
+        r"up|upwards?|uplift|suction|negative|reversed?|buoyancy|flotation|heave|from (below|beneath|under\w*)",
+        "a negative q for an upward load",
+        _is_upward,
+    ),
     Qualifier(LOADS, r"down|downwards?", "a positive q for a downward load", lambda keys: not _is_upward(keys)),
     Qualifier(
         LOADS,

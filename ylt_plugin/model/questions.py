@@ -1,5 +1,6 @@
 """What must be settled before a slab is said to carry its load."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 FACTORS, SELF_WEIGHT, LOADS, ARRANGEMENT, VEHICLE = "factors", "self-weight", "loads", "arrangement", "vehicle"
@@ -25,3 +26,13 @@ class Question:
 def by_hand(kind: str) -> str:
     """The mend for what ylt cannot check."""
     return f"check it by hand and add --accept {kind}"
+
+
+# A file that cannot hold a result's record has a group of this name, with the kinds, on one point.
+LEFT_OPEN = "ignore left open"
+
+
+def left_open(kinds: Iterable[str]) -> str | None:
+    """That group's name, if any of these kinds can be open."""
+    found = [kind for kind in dict.fromkeys(kinds) if kind in KINDS]
+    return " ".join([LEFT_OPEN, *found]) if found else None

@@ -129,6 +129,9 @@ def details_of(answer: Answer) -> dict[str, Any]:
     if answer.shakedown:
         return found | parts | _plain(answer.shakedown)
     parts |= {"at_load": _plain(answer.at_load), "code_checks": [check_row(check) for check in answer.checks]}
+    if answer.at_load:
+        for row in parts["at_load"]["reactions"]:
+            row["position"] = tuple(row["position"])  # as in `reactions`
     if _has_checks(answer):
         unchecked = any(item.kind in OF_CHECKS for item in answer.open_items)
         parts["code_verdict"] = _code_verdict(answer.a_check_fails, unchecked)

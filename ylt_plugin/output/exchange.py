@@ -21,14 +21,17 @@ MED_NAME = 80
 
 def _blocks(sheet: Sheet) -> dict[int, Array]:
     """For each dimension, the cells that are in any group."""
-    found = {d: [g.numbers for g in sheet.groups if g.dimension == d] for d in range(3)}
+    found = {d: [g.numbers for g in sheet.exported_groups if g.dimension == d] for d in range(3)}
     return {d: np.unique(np.concatenate(numbers)) for d, numbers in found.items() if numbers}
 
 
 def _membership(sheet: Sheet, blocks: dict[int, Array]) -> Array:
     """[group, cell], with the blocks' cells one after another."""
     return np.array(
-        [np.concatenate([np.isin(b, g.numbers) & (d == g.dimension) for d, b in blocks.items()]) for g in sheet.groups]
+        [
+            np.concatenate([np.isin(b, g.numbers) & (d == g.dimension) for d, b in blocks.items()])
+            for g in sheet.exported_groups
+        ]
     )
 
 
@@ -45,7 +48,7 @@ def write_vtu(sheet: Sheet, path: Path) -> None:
         name: np.pad(values.mean(axis=1)[blocks[2]], (before, len(ends))) for name, values in sheet.fields.items()
     }
     arrays["Rotation"] = np.pad(rotations, (cuts[-1] - len(ends), 0))
-    for number, (group, mine) in enumerate(zip(sheet.groups, _membership(sheet, blocks))):
+    for number, (group, mine) in enumerate(zip(sheet.exported_groups, _membership(sheet, blocks))):
         arrays[f"{GROUP_ARRAY}{number}:{quote(group.name, safe=' =')}"] = np.pad(mine.astype(np.int8), (0, len(ends)))
     data = {name: np.split(values, cuts[:-1]) for name, values in arrays.items()}
     with replacing(path) as scratch:
@@ -56,7 +59,10 @@ def write_med(sheet: Sheet, path: Path) -> None:
     import meshio
 
     blocks = _blocks(sheet)
-    names = [g.name if len(g.name) <= MED_NAME else spell(g.thing, 6, MED_NAME) for g in sheet.groups]
+    names = [
+        spell(g.thing, 6, MED_NAME) if g.thing and len(g.name) > MED_NAME else g.name[:MED_NAME]
+        for g in sheet.exported_groups
+    ]
     names = [name.encode("ascii", "replace").decode() for name in names]
     if max(map(len, names)) > MED_NAME:
         raise InputError(
@@ -83,7 +89,7 @@ def write_inp(sheet: Sheet, path: Path) -> None:
     lines += [f"{i}, {x:.13g}, {y:.13g}, {z:.13g}" for i, (x, y, z) in enumerate(sheet.xyz.tolist(), 1)]
     lines += ["*ELEMENT, TYPE=S3, ELSET=Eall"]
     lines += [f"{i}, {a}, {b}, {c}" for i, (a, b, c) in enumerate((sheet.cells(2) + 1).tolist(), 1)]
-    for number, group in enumerate(sheet.groups, 1):
+    for number, group in enumerate(sheet.exported_groups, 1):
         name = re.sub("[^A-Z0-9]+", "_", re.sub(r" \S+=\S+", "", group.name).upper())[:60] + f"_{number}"
         lines.append(f"{ROLE_COMMENT} {name}: {group.name}")
         members = sheet.cells(group.dimension)[group.numbers]

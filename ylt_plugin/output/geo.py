@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from ..errors import InputError, printable
 from ..geometry import Array, Geometry, cross, dot, left_of, norm, only, parts, tidy, union, unit
 from ..model.names import LONGEST, spell, yes_or_no
+from ..model.questions import left_open
 from ..model.slab import Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle
 from ..placing.plan import Frame
@@ -164,4 +165,8 @@ def write_geo(slab: Slab, path: Path) -> None:
             raise InputError(f"'{name}' has too many keys for a name in gmsh, which holds {LONGEST} characters")
         used.add(name)
         lines.append(script.group(name, thing.geometry))
+    marker = left_open(question.kind for question in slab.questions)
+    if marker:
+        lines += ["", *(f"// Open: {printable(question.what)}".replace("\n", " ") for question in slab.questions)]
+        lines.append(script.group(marker, shapely.Point(shapely.get_coordinates(slab.zones[0].geometry)[0])))
     write_text(path, "\n".join(lines) + "\n")

@@ -18,6 +18,7 @@ from ..meshing.generate import NO_LINES, NO_POINTS, first_mesh, given_mesh, mesh
 from ..meshing.mesh import Mesh
 from ..meshing.refine import refine
 from ..model.names import LONGEST, spell
+from ..model.questions import KINDS, LOADS, ROTATION, VEHICLE, left_open
 from ..model.slab import Load, Support, Zone
 from ..placing.plan import Plan
 from ..strength.sampled import Tabulated
@@ -32,7 +33,7 @@ EXPORT_CELLS = 200
 class Members:
     """A group: numbers of points, of the mesh's edges or of its triangles."""
 
-    thing: Zone | Support | Load
+    thing: Zone | Support | Load | None
     name: str
     dimension: int
     numbers: Array
@@ -104,6 +105,19 @@ class Sheet:
                 name = spell(replace(thing, name=f"n{number} {thing.name}"), 12, LONGEST, False, **keys)
             found.append(Members(thing, name, dimension, numbers))
         return found
+
+    @cached_property
+    def exported_groups(self) -> list[Members]:
+        """For a file with no record: with a group that says what the result holds and the file cannot."""
+        answer = self.answer
+        kinds = [question.kind for question in answer.questions]
+        kinds += [check.kind if check.kind in KINDS else ROTATION for check in answer.checks if not check.passes]
+        if len(answer.combinations) > 1 or answer.dead_load_alone:
+            kinds.append(LOADS)
+        if self.plan.source.vehicles:
+            kinds.append(VEHICLE)
+        name = left_open(kinds)
+        return [*self.groups, Members(None, name, 0, np.array([0]))] if name else self.groups
 
     def cells(self, dimension: int) -> Array:
         return (np.arange(len(self.xyz))[:, None], self.mesh.edge_nodes, self.mesh.triangles)[dimension]

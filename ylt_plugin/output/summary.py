@@ -41,6 +41,8 @@ def headlines(answer: Answer) -> list[str]:
 
 def headline(answer: Answer) -> str:
     upper = up(answer.upper)
+    if answer.kind == "collapse" and answer._evidence.plan.carries_nothing(answer.upper):
+        return "It folds under no load at all"
     if answer.lower is None:
         what = "an estimated upper bound" if answer.estimate else "an upper bound"
         factor = "Factor on the dead load" if answer.dead_load_alone else "Collapse load factor"

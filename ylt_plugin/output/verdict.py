@@ -20,7 +20,8 @@ def _under(answer: Answer) -> str:
     """The load that the verdict is about. Where some combinations fail or are undecided, it names those."""
     rows = answer.combinations
     if not rows:
-        return "its dead load alone" if answer.dead_load_alone and not answer.design else "its load"
+        load = "its dead load alone" if answer.dead_load_alone and not answer.design else "its load"
+        return f"{load}, as factored in '{answer.governing}'" if answer.governing else load
     names = [f"'{row.name}'" for row in rows if answer.verdict_under(row) == answer.verdict]
     if len(names) == len(rows) > 1:
         every = "both" if len(rows) == 2 else f"all {len(rows)}"

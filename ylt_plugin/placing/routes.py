@@ -216,6 +216,14 @@ class Route:
         return _turned(self.corners.mean(axis=1), self.places)
 
     @cached_property
+    def brinks(self) -> Array:
+        """The places on a path just before and after a wheel's corner meets the slab's edge."""
+        if self.vehicle.dimension != 1:
+            return np.empty(0, dtype=int)
+        changes = np.flatnonzero(np.diff(near(self.deck, self.corners_at(self.places), TOUCH), axis=0).any(axis=1))
+        return np.union1d(changes, changes + 1)
+
+    @cached_property
     def spans(self) -> Array:
         """[place, wheel]: the distance from the nearest support."""
         held = union(support.geometry for support in self.plan.supports if support.holds)

@@ -69,7 +69,9 @@ def for_shear(route: Route, depth: float) -> list[int]:
             if member.support.is_wall:
                 lines = [line for line in parts(shapely.line_merge(union(parts(shared, 1))), 1) if line.length > depth]
                 shares = np.linspace(0, 1, FEW + 1)
-                targets = [spot for line in lines for spot in shapely.line_interpolate_point(line, shares, True)]
+                targets = [
+                    spot for line in lines for spot in shapely.line_interpolate_point(line, shares, normalized=True)
+                ]
             for target in targets:
                 found += _nearest(route, target, clear * inside, depth)
         whole = inside & (shapely.distance(route.deck.boundary, shapely.points(route.centres)) > half - 3 * SNAP)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ..geometry import Geometry, dot, feet, heading, near, norm, segments_of, union
-from ..model.questions import VEHICLE, Question, by_hand
+from ..geometry import Geometry, dot, feet, heading, near, norm, only, parts, segments_of, union
+from ..model.questions import DRAWING, VEHICLE, Question, by_hand
 from .routes import SNAP, Route
 
 # A wheel that is off the slab runs beside it if the nearest edge lies within this of its heading. Past an edge that
@@ -58,7 +58,17 @@ def _twin(route: Route, mirrors: Geometry) -> Iterator[Question]:
         yield Question(VEHICLE, what, "draw the whole slab")
 
 
+def _lanes(route: Route) -> Iterator[Question]:
+    """Parts of a route that run side by side look like lanes with a vehicle each."""
+    vehicle = route.vehicle
+    shape = shapely.line_merge(only(vehicle.geometry, 1)) if vehicle.dimension == 1 else vehicle.geometry
+    pieces = parts(shape, vehicle.dimension)
+    if len(pieces) > 1 and not all(piece.intersects(union(set(pieces) - {piece})) for piece in pieces):
+        what = f"a vehicle on each of the {len(pieces)} separate parts of '{vehicle.name}': one group is one vehicle"
+        yield Question(DRAWING, what, "give each lane a group of its own, or add --accept drawing for one vehicle")
+
+
 def doubts_about(route: Route) -> list[Question]:
     mirrors = union(support.geometry for support in route.plan.supports if support.kind == "symmetry")
-    found = [*_over_openings(route), *(() if mirrors.is_empty else _twin(route, mirrors))]
+    found = [*_lanes(route), *_over_openings(route), *(() if mirrors.is_empty else _twin(route, mirrors))]
     return [*_beside(route, mirrors), *found] if route.vehicle.dimension == 1 else found

@@ -105,4 +105,4 @@ def slab_from(
     slab = replace(
         slab, zones=zones, warnings=warnings, sources=sources, checksums=checksums, load_factors=load_factors
     )
-    return as_stored(slab, drawing.record)
+    return as_stored(slab, drawing)

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..model.questions import ARRANGEMENT, DRAWING, LOADS, SELF_WEIGHT, VEHICLE, Question
+from ..model.questions import ARRANGEMENT, DRAWING, KINDS, LEFT_OPEN, LOADS, SELF_WEIGHT, VEHICLE, Question
 from ..model.slab import Slab
+from .drawing import Drawing
 
 ORIGINAL = "solve the model that this result came from"
 CARRIED_OVER = (SELF_WEIGHT, LOADS, ARRANGEMENT, VEHICLE, DRAWING)  # the others are asked again of the stored slab
@@ -24,9 +25,17 @@ def _questions(result: Mapping[str, Any]) -> Iterator[Question]:
         yield Question(VEHICLE, f"other places of '{vehicle['name']}': this result holds its wheels at one", ORIGINAL)
 
 
-def as_stored(slab: Slab, record: Mapping[str, Any]) -> Slab:
+def _marked(drawing: Drawing) -> Iterator[Question]:
+    for name in dict.fromkeys(group.role or group.name for group in drawing.groups):
+        if name.startswith(LEFT_OPEN):
+            for kind in (kind for kind in name.split() if kind in KINDS):
+                what = f"what was open, failed or left out in the model that this file was made from ({kind})"
+                yield Question(kind, what, f"solve that model, or settle it and remove the group '{name}'")
+
+
+def as_stored(slab: Slab, drawing: Drawing) -> Slab:
     """The loads of a combination's result have their factors in them."""
-    result = record.get("result")
+    slab, result = replace(slab, questions=(*slab.questions, *_marked(drawing))), drawing.record.get("result")
     if not isinstance(result, dict):
         return slab
     try:

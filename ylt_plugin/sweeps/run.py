@@ -14,9 +14,9 @@ from .. import api
 from ..analysis.load_questions import model_questions
 from ..analysis.settings import Settings
 from ..assessment.questions import concrete_of
-from ..errors import AnalysisError, InputError
+from ..errors import AnalysisError, InputError, MechanismError
 from ..model.numbers import down, up
-from ..model.verdict import CARRIES, still_open
+from ..model.verdict import CARRIES, FAILS, still_open
 from ..output.files import require_writable
 from ..placing.resolve import resolve
 from ..reading.model_file import ModelFile
@@ -32,7 +32,7 @@ def _solve_point(model: ModelFile, parameters: dict[str, float], options: Mappin
         files = files_text(slab.sources[1:], model.path.parent)
         result = api.solve(slab, **options)
     except (InputError, AnalysisError) as error:
-        return {"error": str(error)}
+        return {"error": str(error), "verdict": FAILS if isinstance(error, MechanismError) else None}
     found: Row = {"lower": result.lower, "upper": result.upper, "gap": result.gap, "converged": bool(result.converged)}
     found["open"] = " ".join(dict.fromkeys(item.kind for item in result._answer.open_items))
     return found | {"warnings": "; ".join(result.warnings), "verdict": result.verdict, "files": files}
