@@ -256,7 +256,8 @@ def test_the_samples_give_their_hand_answers(name, exact, tmp_path):
         ('Physical Surface("load q=5 q_end=0 along=z") = {1};', "slab is level"),
         ('Physical Surface("vehicle type=lm1_tandum") = {1};', "Did you mean 'lm1_tandem'"),
         (
-            'Rectangle(8) = {1, 1, 0, 4, 2}; Physical Surface("vehicle type=HL-93_truck") = {8};',
+            'SetFactory("OpenCASCADE"); Rectangle(8) = {1, 1, 0, 4, 2};'
+            'Physical Surface("vehicle type=HL-93_truck") = {8};',
             "cannot stand on its surface",
         ),
         (

@@ -82,7 +82,7 @@ def test_the_panel_wins_over_the_toml_file(folder):
 
 def test_the_panel_closes_open_items_and_a_slab_that_falls_is_drawn(folder):
     section = "h=200 cover=25 fck=30 bottom=12@100"
-    written(folder, 'Include "ylt.yl";\n' + ONE_WAY_GEO.replace("m=9", section))
+    written(folder, 'Include "ylt.yl";\n' + ONE_WAY_GEO.replace("m=9", section) + 'Physical Surface("load q=9") = {1};')
     waiting, closed = runs(folder, "model.geo", {"ylt/4Method": "bounds"}, {"ylt/3aLoads": "design"})
     assert any("Open (factors)" in line for line in waiting["log"]) and any("CARRIES" in line for line in closed["log"])
     written(folder, 'Include "ylt.yl";\n' + ONE_WAY_GEO + 'Physical Surface("dead q=4") = {1};')

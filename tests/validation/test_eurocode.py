@@ -30,7 +30,9 @@ def test_a_column_that_holds_in_bending_and_punches(tmp_path):
     whole = box(-2, -2, 2, 2)
     slab = ylt.Slab([ylt.Zone(whole, FLAT)], [ylt.Support(COLUMN, "column")], [ylt.Load(whole, 50)])
     combinations = [ylt.Combination("light", {"load": 0.5}), ylt.Combination("heavy", {"load": 1})]
-    result = ylt.solve(slab, "bounds", gap=0.05, combinations=combinations, loads="design", arrange=False)
+    result = ylt.solve(
+        slab, "bounds", gap=0.05, combinations=combinations, loads="design", arrange=False, accept="rotation"
+    )
     (found,) = checks(result, "punching")
     assert [found[key] for key in ("perimeter", "demand", "resistance")] == pytest.approx(
         [4.7416, 0.776, 0.608], rel=2e-3
