@@ -11,10 +11,12 @@ from ..elements.moments import Moments
 from ..elements.unfold import whole_moments
 from ..errors import AnalysisError
 from ..geometry import Array
+from ..meshing.bare import unstressed
 from ..meshing.slab_mesh import SlabMesh
 from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
 from ..solvers.conic import SETTINGS, maximise
+from .repair import in_balance
 
 OUT_OF_BALANCE = 1e-7  # share of the load that rounding may leave unbalanced
 OVER_YIELD = 1e-8  # the same for the utilisation
@@ -111,14 +113,17 @@ def _errors(moments: Field, curvatures: Array) -> Array:
 def _pinched(slab_mesh: SlabMesh, degree: int) -> Array:
     """[triangle, control point]: where the normal moment is zero, and a capacity is too. The moment has no room at
     such a point, so its multipliers grow without meaning."""
+    mesh, idle = slab_mesh.mesh, unstressed(slab_mesh.plan, slab_mesh.mesh)
+    pinned = (slab_mesh.hinge < 0) | np.isin(mesh.edge, mesh.edge[idle])
     bare = np.zeros(slab_mesh.hinge.shape, dtype=bool)
     for number, zone in enumerate(slab_mesh.plan.zones):
-        mine = (slab_mesh.hinge < 0) & (slab_mesh.zone == number)[:, None]
+        mine = pinned & (slab_mesh.zone == number)[:, None]
         bare[mine] = (
             np.min(zone.strength.capacity(slab_mesh.mesh.normals[mine]), axis=0) < 0.01 * zone.strength.strength
         )
     found, (triangle, side) = np.zeros((len(bare), bernstein.count(degree)), dtype=bool), np.nonzero(bare)
     found[triangle[:, None], bernstein.on_sides(degree)[side]] = True
+    found[idle] = True
     return found
 
 
@@ -139,11 +144,13 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
             raise AnalysisError(f"{clock.ending} before the lower bound was solved")
         if none := solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size)):
             break
-        unknowns = space.balanced(solution.x[: statics.unknowns], factor * live + margin * dead)
-        scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
-        safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
-        if safe.holds and (best is None or safe.bound > best.bound):
-            best = safe
+        for unknowns in in_balance(space, solution.x[: statics.unknowns], factor * live + margin * dead):
+            scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
+            safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
+            if safe.holds and (best is None or safe.bound > best.bound):
+                best = safe
+            if safe.holds and scale * margin >= 1 - 10 * tolerance:
+                break
         if clock.out or (best and best.scale * margin >= 1 - 10 * tolerance and (solution.solved or attempt)):
             break
     if best is None and not none:

@@ -4,6 +4,8 @@ import numpy as np
 
 from ..elements.moments import Moments
 from ..errors import AnalysisError
+from ..geometry import Array
+from ..meshing.bare import Layered, bare_lines, with_layers
 from ..meshing.generate import first_mesh, span_spacing
 from ..meshing.mesh import Mesh
 from ..meshing.refine import largest_share, refine, within_room
@@ -40,15 +42,15 @@ def _cells(plan: Plan) -> float:
 
 
 def coarsest_mesh(plan: Plan) -> Mesh:
-    return first_mesh(plan, _cells(plan) / 4, 0)
+    return first_mesh(plan, _cells(plan) / 4, 0, bare_lines(plan))
 
 
 def first_lower_mesh(plan: Plan) -> Mesh:
     """On a very large floor it does without fans, and then without most of its cells."""
-    cells = _cells(plan)
+    cells, lines = _cells(plan), bare_lines(plan)
     if len(plan.outline_graph[0]) < MOST_TRIANGLES:
         for count, fans in ((cells, spokes(plan)), (cells, 0), (cells / 4, 0)):
-            if len((mesh := first_mesh(plan, count, fans, rings=rings(plan))).triangles) <= MOST_TRIANGLES:
+            if len((mesh := first_mesh(plan, count, fans, lines, rings(plan))).triangles) <= MOST_TRIANGLES:
                 return mesh
     raise AnalysisError(
         f"the slab's {len(plan.outline_graph[0])} corners need over {MOST_TRIANGLES} triangles, which is the limit; "
@@ -56,11 +58,19 @@ def first_lower_mesh(plan: Plan) -> Mesh:
     )
 
 
+def _errors_on(mesh: Mesh, lower: Lower) -> Array:
+    """Each triangle's error, with that of the layers into which it was cut."""
+    errors = lower.errors + 1e-6 * lower.flow / lower.flow.sum() * max(lower.errors.sum(), 1e-9)
+    if len(errors) == len(mesh.triangles):
+        return errors
+    return np.bincount(mesh.locate(lower.moments.mesh.corners.mean(axis=1)), errors, len(mesh.triangles))
+
+
 def next_lower_mesh(plan: Plan, mesh: Mesh, lower: Lower | None) -> Mesh:
     """If the solver failed on a mesh, its largest triangles are cut."""
-    errors = (
-        lower.errors + 1e-6 * lower.flow / lower.flow.sum() * max(lower.errors.sum(), 1e-9) if lower else mesh.areas
-    )
+    if isinstance(mesh, Layered):
+        mesh = mesh.plain
+    errors = _errors_on(mesh, lower) if lower else mesh.areas
     marked = largest_share(errors, CUT_SHARE if lower else 0.1) | (errors >= np.quantile(errors, 1 - LEAST_CUT))
     return refine(
         mesh, within_room(marked, errors, min(GROWTH * len(marked) + 200, most_triangles(plan))), plan.outline_graph[0]
@@ -73,4 +83,4 @@ def lower_work(triangles: int) -> float:
 
 
 def lower_round(plan: Plan, mesh: Mesh, tolerance: float, clock: Clock) -> Lower:
-    return lower_bound(Moments(SlabMesh(plan, mesh), plan.moment_degree), clock, tolerance)
+    return lower_bound(Moments(SlabMesh(plan, with_layers(plan, mesh)), plan.moment_degree), clock, tolerance)

@@ -86,6 +86,22 @@ class Moments:
         rows = np.arange(unknown.size).reshape(unknown.shape)
         return scatter(np.linalg.inv(measured), rows[..., None], unknown[:, :, None], (unknown.size, self.size))
 
+    @cached_property
+    def gather(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """From moments at the control points to the slab's unknowns; and to the jumps in Mnn, which are zero in this
+        space. An unknown that two triangles share is their mean."""
+        measured, unknown = self._unknowns
+        slots = np.arange(unknown.size).reshape(unknown.shape)
+        measure = scatter(measured, slots[..., None], slots[:, :, None], (slots.size, slots.size))
+        owner = scatter(1, unknown, slots, (self.size, slots.size))
+        gather = sparse.diags_array(1 / np.maximum(owner.sum(axis=1), 1)) @ owner @ measure
+        numbers, first = np.unique(unknown, return_index=True)
+        tied = np.setdiff1d(slots, first[numbers >= 0])
+        twin = np.append(first[numbers >= 0], -1)[np.searchsorted(numbers[numbers >= 0], unknown.ravel()[tied])]
+        twin[unknown.ravel()[tied] < 0] = -1
+        jumps = scatter(np.array([1, -1]), np.arange(len(tied))[:, None], np.column_stack([tied, twin]), (len(tied), slots.size))
+        return gather, jumps @ measure
+
     def beam_moments(self, unknowns: Array) -> tuple[Array, Array]:
         """Each piece of beam, and its control values."""
         return self.slab_mesh.mesh.segments[self.slab_mesh.beams.segment], np.append(unknowns, 0)[self.in_beams[0]]

@@ -31,6 +31,13 @@ def refine(mesh: Mesh, marked: Array, hubs: Array) -> Mesh:
     return _split(mesh, cut, np.where(cut, np.round(mesh.lengths, 10) + 10 * at_hub * wide, -1).argmax(axis=1))
 
 
+def cut_edges(mesh: Mesh, cut: Array, share: Array) -> Mesh:
+    """Cuts the chosen edges, each at its share of the way from its start."""
+    split = _split(mesh, cut[mesh.edge], np.where(cut[mesh.edge], np.round(mesh.lengths, 10), -1).argmax(axis=1))
+    start, end = mesh.segments[cut].transpose(1, 0, 2)
+    return Mesh(np.vstack([mesh.points, start + share[cut, None] * (end - start)]), split.triangles)
+
+
 def _split(mesh: Mesh, cut: Array, first: Array) -> Mesh:
     """Each triangle is halved across its first cut side; the halves across theirs."""
     turn = (first[:, None] + np.arange(3)) % 3

@@ -26,6 +26,15 @@ class Cones:
     sizes: tuple[int, ...]
 
 
+@dataclass(frozen=True)
+class Room:
+    """How moments may change: by `back`, which returns them to the criterion, and then by `axes` times any vector
+    much shorter than 1. They are [point, component] and [point, component, axis]."""
+
+    back: Array
+    axes: Array
+
+
 def hinge_curvature(normals: Array) -> Array:
     """The curvature of a unit sagging rotation about lines with these normals."""
     x, y = normals[..., 0], normals[..., 1]
@@ -79,6 +88,12 @@ class Criterion(ABC):
     def excess(self, moment: Array) -> float:
         """How far the moments pass the yield surface, as a share of the largest capacity."""
         return max(float(self.utilisation(moment).max(initial=0)) - 1, 0)
+
+    def room(self, moment: Array, least: float) -> Room:
+        """A ball around each moment, whose radius is at least a share of the largest capacity."""
+        used = self.utilisation(moment)
+        radius = (np.maximum(1 - used, 0) + least) * self.strength
+        return Room(moment / np.maximum(used, 1)[:, None] - moment, radius[:, None, None] * np.eye(3))
 
     def as_solved(self) -> "Criterion":
         """The criterion that `cones` describes, where that is only an approximation of this one."""
@@ -180,6 +195,23 @@ class Johansen(Criterion):
     def excess(self, moment: Array) -> float:
         over = [_principal(xx - x, yy - y, xy)[0].max(initial=0) for (xx, yy, xy), x, y in self._faces(moment)]
         return float(max(over)) / self.strength
+
+    def room(self, moment: Array, least: float) -> Room:
+        """Dikin's ellipsoid. With s1 and s2 the principal values of the capacity that is left in a face, a change
+        counts as (dM11 / s1)^2 + (dM22 / s2)^2 + 2 dM12^2 / (s1 s2) in their axes. Both faces add."""
+        rows, wanted = [], []
+        for sign, ((xx, yy, xy), x, y) in zip((1, -1), self._faces(moment)):
+            over = np.column_stack(_principal(xx - x, yy - y, xy))
+            left = np.maximum(-over, 0) + least * self.strength
+            turn = np.arctan2(2 * xy, (xx - x) - (yy - y)) / 2 + math.radians(self.angle)
+            c, s = np.cos(turn), np.sin(turn)
+            rows.append(sign * np.column_stack([c * c, s * s, 2 * c * s]) / left[:, :1])
+            rows.append(sign * np.column_stack([s * s, c * c, -2 * c * s]) / left[:, 1:])
+            rows.append(np.column_stack([-c * s, c * s, c * c - s * s]) * np.sqrt(2 / left.prod(axis=1))[:, None])
+            wanted += [-np.maximum(over, 0) / left, np.zeros(len(moment))]
+        q, r = np.linalg.qr(np.stack(rows, axis=1))
+        axes = np.linalg.inv(r)
+        return Room(np.einsum("pij,pkj,pk->pi", axes, q, np.column_stack(wanted)), axes)
 
     def cones(self) -> Cones:
         face = JOHANSEN_FACE
