@@ -149,7 +149,7 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
             safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
             if safe.holds and (best is None or safe.bound > best.bound):
                 best = safe
-            if safe.holds and scale * margin >= 1 - 10 * tolerance:
+            if safe.holds and safe.bound * margin >= (1 - 10 * tolerance) * factor / size:
                 break
         if clock.out or (best and best.scale * margin >= 1 - 10 * tolerance and (solution.solved or attempt)):
             break

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..geometry import TOUCH, Array, Geometry, along, dot, heading, left_of, near, segments_of, union, unit
+from ..geometry import TOUCH, Array, Geometry, as_lines, dot, heading, left_of, near, segments_of, union, unit
 from ..placing.plan import Plan
 from ..strength.criteria import Criterion, Johansen
 from .mesh import ENDS, SHORTEST, Mesh
@@ -87,7 +87,8 @@ def bare_lines(plan: Plan) -> Array:
             lines.append(_strips(plan, zone.geometry, zone.strength.angle + (0 if bottom_x else 90)))
     inside = [line.intersection(plan.region) for line in lines if line is not None]
     segments = segments_of(*inside)
-    return segments[~along(shapely.multilinestrings(plan.features), segments)]
+    drawn = shapely.multilinestrings(plan.features).buffer(4 * TOUCH)
+    return segments[~shapely.covers(drawn, as_lines(segments))]
 
 
 def unstressed(plan: Plan, mesh: Mesh) -> Array:
@@ -129,7 +130,7 @@ def with_layers(plan: Plan, mesh: Mesh) -> Mesh:
     cut = cut_edges(mesh, chords, np.full(len(chords), 0.5))
     for share in LAYERS:
         starts, ends = np.isin(cut.edge_nodes, rim).T
-        thick = share * cut.lengths.ravel()[cut.first_side] > SHORTEST
+        thick = share * cut.lengths.ravel()[cut.first_side] > float(os.environ.get("THIN",1e-5))
         leaving = (starts != ends) & thick & near(stressed, cut.segments.mean(axis=1))
         cut = cut_edges(cut, leaving, np.where(starts, share, 1 - share))
     return Layered(cut.points, cut.triangles, plain=mesh)
