@@ -3,6 +3,7 @@
 The program is strictly convex, so the field is unique. It is the elastic field until something yields or lifts off.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,10 @@ from ..elements.elastic import elastic_moments, energy_of
 from ..elements.moments import Moments
 from ..elements.unfold import whole_moments
 from ..errors import AnalysisError
+from ..geometry import Array
+from ..meshing.bare import LAYERS, Layered, with_layers
 from ..meshing.generate import NO_POINTS
+from ..meshing.mesh import Mesh
 from ..meshing.refine import refine, within_room
 from ..meshing.slab_mesh import SlabMesh
 from ..placing.plan import Plan
@@ -19,6 +23,7 @@ from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
 from ..solvers.conic import SETTINGS, maximise
 from .lower import OUT_OF_BALANCE, SafeField
+from .repair import in_balance
 
 DIRECT = 1000  # triangles up to which the elastic field is tried first, as it costs little and is often the answer
 TOLERANCE = 1e-5  # on the energy; with more, a field at the lower bound often fails its checks and is sought again
@@ -27,32 +32,49 @@ TOLERANCE = 1e-5  # on the energy; with more, a field at the lower bound often f
 FLOOR, OVER_YIELD = 2e-5, 8e-5
 
 
-def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fewest: int, clock: Clock) -> SafeField:
-    """On the mesh of a field that carries this factor, with its largest triangles cut up to about the `fewest`."""
-    mesh, tight = safe.field.mesh, factor > 0.999 * safe.bound
-    for _ in range(0 if tight else 3):
+def _finer(mesh: Mesh, fewest: int) -> Mesh:
+    for _ in range(3):
         if len(mesh.triangles) < 0.8 * fewest:
             mesh = refine(mesh, within_room(mesh.areas > mesh.areas.mean() / 2, mesh.areas, fewest), NO_POINTS)
-    plan = replace(plan, zones=tuple(replace(z, criterion=z.strength.with_floor(FLOOR)) for z in plan.zones))
-    space = Moments(slab_mesh := SlabMesh(plan, mesh), safe.space.degree)
-    load = factor * space.forces(slab_mesh.live) + space.forces(slab_mesh.dead)
+    return mesh
 
-    def fit(unknowns: np.ndarray, excess: float) -> SafeField | None:
-        field = SafeField(space, unknowns, factor)
-        return field if field.yield_residual <= excess and field.equilibrium_residual <= 10 * OUT_OF_BALANCE else None
 
-    direct = len(mesh.triangles) <= DIRECT and not tight
-    if direct and (found := fit(elastic_moments(space, [slab_mesh.live, slab_mesh.dead]) @ [factor, 1], 1e-9)):
-        return found
-    size = safe.unknowns @ energy_of(safe.space) @ safe.unknowns * (np.abs(load).sum() / np.abs(safe.load).sum()) ** 2
-    # The solver stalls unless the energy is about 1 for each unknown.
-    energy, program = energy_of(space) * space.statics.unknowns / size, space.statics.program(None, load)[0]
-    for attempt in range(len(SETTINGS)):
-        solution = maximise(program, np.zeros(0), clock, TOLERANCE, attempt, energy)
-        if solution.solved and (found := fit(space.balanced(solution.x[: space.statics.unknowns], load), OVER_YIELD)):
-            return found
-        if clock.out:
-            raise AnalysisError(clock.ending)
+def _meshes(plan: Plan, mesh: Mesh, fewest: int) -> Iterator[Mesh]:
+    """The lower bound's thinnest layers stall this program, and FLOOR does their work. So they are tried last."""
+    if isinstance(mesh, Layered):
+        yield with_layers(plan, _finer(mesh.plain, fewest), LAYERS[:1])
+    yield _finer(mesh, fewest)
+
+
+def _fit(space: Moments, unknowns: Array, factor: float, excess: float) -> SafeField | None:
+    field = SafeField(space, unknowns, factor)
+    return field if field.yield_residual <= excess and field.equilibrium_residual <= 10 * OUT_OF_BALANCE else None
+
+
+def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fewest: int, clock: Clock) -> SafeField:
+    """On the mesh of a field that carries this factor, with its largest triangles cut up to about the `fewest`."""
+    tight = factor > 0.999 * safe.bound
+    floored = replace(plan, zones=tuple(replace(z, criterion=z.strength.with_floor(FLOOR)) for z in plan.zones))
+    for mesh in _meshes(plan, safe.field.mesh, 0 if tight else fewest):
+        slab_mesh = SlabMesh(floored, mesh)
+        space = Moments(slab_mesh, safe.space.degree)
+        if len(mesh.triangles) <= DIRECT and not tight:
+            elastic = elastic_moments(space, [slab_mesh.live, slab_mesh.dead]) @ [factor, 1]
+            if found := _fit(space, elastic, factor, 1e-9):
+                return found
+        load = factor * space.forces(slab_mesh.live) + space.forces(slab_mesh.dead)
+        share = np.abs(load).sum() / np.abs(safe.load).sum()
+        size = safe.unknowns @ energy_of(safe.space) @ safe.unknowns * share**2
+        # The solver stalls unless the energy is about 1 for each unknown.
+        energy, program = energy_of(space) * space.statics.unknowns / size, space.statics.program(None, load)[0]
+        for attempt in range(len(SETTINGS)):
+            solution = maximise(program, np.zeros(0), clock, TOLERANCE, attempt, energy)
+            if solution.solved:
+                for unknowns in in_balance(space, solution.x[: space.statics.unknowns], load):
+                    if found := _fit(space, unknowns, factor, OVER_YIELD):
+                        return found
+            if clock.out:
+                raise AnalysisError(clock.ending)
     raise AnalysisError(f"no field passed the checks (Clarabel: {solution.status})")
 
 

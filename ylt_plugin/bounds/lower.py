@@ -110,10 +110,10 @@ def _errors(moments: Field, curvatures: Array) -> Array:
     return np.maximum(inside, 0) + STEP_WEIGHT * across
 
 
-def _pinched(slab_mesh: SlabMesh, degree: int) -> Array:
+def _pinched(slab_mesh: SlabMesh, degree: int, idle: Array) -> Array:
     """[triangle, control point]: where the normal moment is zero, and a capacity is too. The moment has no room at
-    such a point, so its multipliers grow without meaning."""
-    mesh, idle = slab_mesh.mesh, unstressed(slab_mesh.plan, slab_mesh.mesh)
+    such a point, so its multipliers grow without meaning. `idle` marks the triangles that have no moments at all."""
+    mesh = slab_mesh.mesh
     pinned = (slab_mesh.hinge < 0) | np.isin(mesh.edge, mesh.edge[idle])
     bare = np.zeros(slab_mesh.hinge.shape, dtype=bool)
     for number, zone in enumerate(slab_mesh.plan.zones):
@@ -159,6 +159,10 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     inner = statics.deflections(solution.multipliers, rows)[-count * bernstein.count(space.degree - 2) :]
     curvatures = statics.curvatures(solution.multipliers, cones).reshape(moments.values.shape) / size
     flow = np.maximum(statics.flow(program, solution.multipliers, cones), 0) + 1e-300
-    curvatures[_pinched(slab_mesh, space.degree)] = 0
+    idle = unstressed(slab_mesh.plan, slab_mesh.mesh)
+    curvatures[_pinched(slab_mesh, space.degree, idle)] = 0
+    deflection = inner.reshape(count, -1).mean(axis=1)
+    # A part with no moments folds at no cost, so its multipliers are arbitrary. It moves with the rest.
+    deflection[idle] = np.abs(deflection[~idle]).max(initial=0)
     errors = flow if solution.infeasible else _errors(moments, curvatures)
-    return Lower(best, moments, inner.reshape(count, -1).mean(axis=1), flow, errors)
+    return Lower(best, moments, deflection, flow, errors)

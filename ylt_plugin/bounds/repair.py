@@ -21,8 +21,7 @@ from ..strength.criteria import Room
 
 # The share of the largest capacity that counts as room everywhere, in each repair. It starts at the excess that the
 # solver leaves, since a smaller one makes the first change wild, and ends under the excess that a bound may have.
-import os
-LEAST_ROOM = eval(os.environ.get("ROOM","(1e-5, 1e-6, 1e-7, 1e-7)"))
+LEAST_ROOM = (1e-5, 1e-6, 1e-7, 1e-7)
 MOST_STEPS = 60  # of conjugate gradients; together they cost about two factorisations
 
 

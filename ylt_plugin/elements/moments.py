@@ -88,19 +88,16 @@ class Moments:
 
     @cached_property
     def gather(self) -> tuple[sparse.csr_array, sparse.csr_array]:
-        """From moments at the control points to the slab's unknowns; and to the jumps in Mnn, which are zero in this
-        space. An unknown that two triangles share is their mean."""
+        """Two matrices for moments at the control points, which need not lie in this space. The first gives the slab's
+        unknowns, each from the first triangle that has it. The second gives the jumps in Mnn, which must be zero."""
         measured, unknown = self._unknowns
         slots = np.arange(unknown.size).reshape(unknown.shape)
         measure = scatter(measured, slots[..., None], slots[:, :, None], (slots.size, slots.size))
-        owner = scatter(1, unknown, slots, (self.size, slots.size))
-        gather = sparse.diags_array(1 / np.maximum(owner.sum(axis=1), 1)) @ owner @ measure
         numbers, first = np.unique(unknown, return_index=True)
-        tied = np.setdiff1d(slots, first[numbers >= 0])
-        twin = np.append(first[numbers >= 0], -1)[np.searchsorted(numbers[numbers >= 0], unknown.ravel()[tied])]
-        twin[unknown.ravel()[tied] < 0] = -1
-        jumps = scatter(np.array([1, -1]), np.arange(len(tied))[:, None], np.column_stack([tied, twin]), (len(tied), slots.size))
-        return gather, jumps @ measure
+        numbers, first = numbers[numbers >= 0], first[numbers >= 0]
+        gather = scatter(1, numbers, first, (self.size, slots.size)) @ measure
+        jumps = measure - scatter(1, slots, unknown, (slots.size, self.size)) @ gather
+        return gather, jumps[np.setdiff1d(slots, first)]
 
     def beam_moments(self, unknowns: Array) -> tuple[Array, Array]:
         """Each piece of beam, and its control values."""

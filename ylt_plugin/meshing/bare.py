@@ -12,14 +12,14 @@ import shapely
 from ..geometry import TOUCH, Array, Geometry, as_lines, dot, heading, left_of, near, segments_of, union, unit
 from ..placing.plan import Plan
 from ..strength.criteria import Criterion, Johansen
-from .mesh import ENDS, SHORTEST, Mesh
+from .mesh import Mesh
 from .refine import cut_edges
-from .slab_mesh import FREE, SlabMesh
+from .slab_mesh import SlabMesh
 
 BARE = 1e-3  # share of a zone's largest capacity under which another is as good as none
-# Each layer is this share of the one before.
-import os
-LAYERS = eval(os.environ.get("LAY", "(0.1, 0.1, 0.1)"))
+# Each layer is this share of the one before. With one or two layers the twist stays locked on some slabs; more of them,
+# or any thinner than this share of the slab, cost the solver its accuracy.
+LAYERS, THINNEST = (0.1, 0.1, 0.1), 1e-4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -112,7 +112,7 @@ def _loose_edges(slab_mesh: SlabMesh) -> Array:
     return rim & ~helped & np.isin(np.arange(count), mesh.edge[bare])
 
 
-def with_layers(plan: Plan, mesh: Mesh) -> Mesh:
+def with_layers(plan: Plan, mesh: Mesh, shares: tuple[float, ...] = LAYERS) -> Mesh:
     """The mesh with ever thinner layers along its loose edges.
 
     At a distance n from such an edge, Mnn grows as n^2 and Mnt as n. The control values next to the edge then have a
@@ -128,9 +128,9 @@ def with_layers(plan: Plan, mesh: Mesh) -> Mesh:
     # An edge that leaves the rim and returns to it is halved first, so that each end can have its layers.
     chords = np.isin(mesh.edge_nodes, rim).all(axis=1) & ~loose & near(stressed, mesh.segments.mean(axis=1))
     cut = cut_edges(mesh, chords, np.full(len(chords), 0.5))
-    for share in LAYERS:
+    for share in shares:
         starts, ends = np.isin(cut.edge_nodes, rim).T
-        thick = share * cut.lengths.ravel()[cut.first_side] > float(os.environ.get("THIN",1e-5))
+        thick = share * cut.lengths.ravel()[cut.first_side] > THINNEST
         leaving = (starts != ends) & thick & near(stressed, cut.segments.mean(axis=1))
         cut = cut_edges(cut, leaving, np.where(starts, share, 1 - share))
     return Layered(cut.points, cut.triangles, plain=mesh)
