@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from shapely import LineString, MultiPoint, Point, box
+from shapely import LineString, MultiPoint, Point, Polygon, box
 
 import ylt_plugin as ylt
 from ylt_plugin import Johansen, Load, Slab, Support, Zone
@@ -59,9 +59,26 @@ def test_an_overhang_changes_nothing_and_draws_no_refinement():
     assert 0.995 * 21.409 < fields[-1].bound < 21.470
 
 
-def test_a_loaded_overhang_gets_no_bound():
-    slab = Slab([Zone(centred(1.1), NO_TOP)], [Support(UNIT.boundary)], [Load(centred(1.1))])
-    assert rounds(slab)[1] == [None]
+@pytest.mark.parametrize("side", [1.1, 1.004])
+@pytest.mark.parametrize("dead", [False, True])
+def test_a_loaded_overhang_gets_no_bound(side, dead):
+    loads = [Load(UNIT), Load(centred(side), dead=dead)]
+    assert rounds(Slab([Zone(centred(side), NO_TOP)], [Support(UNIT.boundary)], loads))[1] == [None]
+
+
+def test_rounding_carries_no_overhang_that_lies_between_supports():
+    """The tongue hangs into an opening."""
+    shape = UNIT - (centred(0.4) - box(-0.1, -0.2, 0.1, -0.196))
+    walls = [Support(UNIT.boundary), Support(centred(0.4).boundary)]
+    assert rounds(Slab([Zone(shape, NO_TOP)], walls, [Load(shape)]))[1] == [None]
+
+
+def test_a_sector_between_mirror_lines_is_stressed_to_its_tip():
+    """A slice of a regular polygon collapses at 6 m / r^2, with r the inner radius."""
+    tip, first, second = (0, 0), (1, -0.1), (1, 0.1)
+    slice_ = Polygon([tip, first, second])
+    supports = [Support(LineString([first, second])), Support(LineString([first, tip, second]), "symmetry")]
+    assert 0.98 * 6 < rounds(Slab([Zone(slice_, NO_TOP)], supports, [Load(slice_)]))[1][0].bound <= 6
 
 
 def test_dead_load_on_supports_that_lift():

@@ -11,16 +11,18 @@ from ..elements.moments import Moments
 from ..elements.unfold import whole_moments
 from ..errors import AnalysisError
 from ..geometry import Array
-from ..meshing.bare import unstressed
+from ..meshing.bare import has_bare_zone, loads_a_bare_overhang, unstressed
 from ..meshing.slab_mesh import SlabMesh
+from ..placing.plan import Plan
 from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
-from ..solvers.conic import SETTINGS, maximise
+from ..solvers.conic import SETTINGS, ConicSolution, maximise
 from .repair import in_balance
 
 OUT_OF_BALANCE = 1e-7  # share of the load that rounding may leave unbalanced
 OVER_YIELD = 1e-8  # the same for the utilisation
 STEP_WEIGHT = 0.05
+MOST_DOUBT = 0.5  # share of the load factor; it is near the tolerance on a slab that carries load, and over 1 on others
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +129,13 @@ def _pinched(slab_mesh: SlabMesh, degree: int, idle: Array) -> Array:
     return found
 
 
+def _rests_on_rounding(plan: Plan, solution: ConicSolution, factor: float) -> bool:
+    """Whether the load is carried only by passing a capacity of zero, as on a very short overhang with no top steel."""
+    if not has_bare_zone(plan):
+        return False
+    return loads_a_bare_overhang(plan) or (solution.solved and solution.doubt > MOST_DOUBT * factor)
+
+
 def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     """The best field that passes its checks."""
     slab_mesh, statics = space.slab_mesh, space.statics
@@ -142,14 +151,19 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
         factor = float(solution.x[statics.unknowns])
         if clock.out and not solution.solved:
             raise AnalysisError(f"{clock.ending} before the lower bound was solved")
+        if none := _rests_on_rounding(slab_mesh.plan, solution, factor):
+            best = None
+            break
         if none := solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size)):
             break
         for unknowns in in_balance(space, solution.x[: statics.unknowns], factor * live + margin * dead):
             scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
             safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
-            if safe.holds and (best is None or safe.bound > best.bound):
+            if not safe.holds:
+                continue
+            if best is None or safe.bound > best.bound:
                 best = safe
-            if safe.holds and safe.bound * margin >= (1 - 10 * tolerance) * factor / size:
+            if safe.bound * margin >= (1 - 10 * tolerance) * factor / size:
                 break
         if clock.out or (best and best.scale * margin >= 1 - 10 * tolerance and (solution.solved or attempt)):
             break

@@ -22,6 +22,7 @@ from ..strength.criteria import Room
 # The share of the largest capacity that counts as room everywhere, in each repair. It starts at the excess that the
 # solver leaves, since a smaller one makes the first change wild, and ends under the excess that a bound may have.
 LEAST_ROOM = (1e-5, 1e-6, 1e-7, 1e-7)
+BEYOND_REPAIR = 0.1  # a moment so far past yield is no rounding, and repairs only drive it further
 MOST_STEPS = 60  # of conjugate gradients; together they cost about two factorisations
 
 
@@ -110,5 +111,7 @@ def in_balance(space: Moments, unknowns: Array, load: Array) -> Iterator[Array]:
     yield space.balanced(unknowns, load)
     if has_bare_zone(space.slab_mesh.plan) or (space.statics.restraint == LIFTS).any():
         for least_room in LEAST_ROOM:
+            if np.abs(_room(space, unknowns, least_room).back).max() > BEYOND_REPAIR:
+                return
             unknowns = repaired(space, unknowns, load, least_room)
             yield unknowns

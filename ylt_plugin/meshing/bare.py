@@ -1,7 +1,7 @@
 """What the lower bound's mesh needs where a face of the slab has no steel.
 
 A field with no hogging anywhere is very restricted, and a mesh that misses these lines can hold hardly any such field.
-They only shape the mesh: a wrong one costs time or leaves the gap open, and cannot make a bound wrong.
+A wrong line costs time or leaves the gap open; it cannot make a bound wrong.
 """
 
 from dataclasses import dataclass
@@ -9,7 +9,22 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..geometry import TOUCH, Array, Geometry, as_lines, dot, heading, left_of, near, segments_of, union, unit
+from ..geometry import (
+    TOUCH,
+    Array,
+    Geometry,
+    as_lines,
+    cross,
+    dot,
+    heading,
+    left_of,
+    near,
+    parts,
+    segments_of,
+    union,
+    unit,
+)
+from ..model.slab import Load
 from ..placing.plan import Plan
 from ..strength.criteria import Criterion, Johansen
 from .mesh import Mesh
@@ -29,12 +44,12 @@ class Layered(Mesh):
     plain: Mesh
 
 
-def _bars(criterion: Criterion) -> Array:
+def _bars(criterion: Criterion, least: float = BARE) -> Array:
     """[bottom or top, x or y]: whether there is steel."""
     if not isinstance(criterion, Johansen):
         return np.ones((2, 2), dtype=bool)
     capacities = np.array([[criterion.mx, criterion.my], [criterion.mx_top, criterion.my_top]])
-    return capacities > BARE * criterion.strength
+    return capacities > least * criterion.strength
 
 
 def has_bare_zone(plan: Plan) -> bool:
@@ -42,19 +57,26 @@ def has_bare_zone(plan: Plan) -> bool:
 
 
 def _hull_with_images(plan: Plan, shapes: list[Geometry]) -> Geometry:
-    """The convex hull of the shapes, and of their images in the plan's mirror lines."""
-    hull = shapely.GeometryCollection(shapes).convex_hull
-    mirrors = [segments_of(support.geometry) for support in plan.supports if support.kind == "symmetry"]
-    for lines in 2 * mirrors:  # the second pass gives the images of images
-        for start, end in lines:
-            xy, normal = shapely.get_coordinates(hull), left_of(unit(end - start))
-            images = xy - 2 * dot(xy - start, normal)[:, None] * normal
-            hull = shapely.multipoints(np.vstack([xy, images])).convex_hull
-    return hull
+    """The convex hull of the shapes and their images in the mirror lines. Where two of those meet, the images surround
+    that point, which stands for the further ones."""
+    xy = shapely.get_coordinates(shapely.GeometryCollection(shapes).convex_hull)
+    mirrors = segments_of(*(support.geometry for support in plan.supports if support.kind == "symmetry"))
+    normals = left_of(unit(mirrors[:, 1] - mirrors[:, 0]))
+    offsets = dot(normals, mirrors[:, 0])
+    images = xy[:, None] - 2 * (xy @ normals.T - offsets)[..., None] * normals
+    pairs = np.argwhere(cross(normals[:, None], normals) > 1e-6)
+    meetings = np.linalg.solve(normals[pairs], offsets[pairs, None])
+    return shapely.multipoints(np.vstack([xy, images.reshape(-1, 2), meetings.reshape(-1, 2)])).convex_hull
 
 
-def _stressed(plan: Plan) -> Geometry:
-    """A convex shape outside which every safe field is zero.
+def _pushes(load: Load, sign: int) -> bool:
+    """Whether any of the load acts downward, or upward for a sign of -1."""
+    values = load.q * (load.profile[0] + shapely.get_coordinates(load.geometry) @ load.profile[1:])
+    return bool((sign * values > 0).any())
+
+
+def _stressed(plan: Plan, least: float = BARE) -> Geometry:
+    """A convex shape outside which every safe field is zero, if capacities up to the `least` share count as none.
 
     With no top steel, the slab folds down at no cost about any line that has all supports, all upward loads and all
     top steel on one side. So nothing beyond that line can sag either. With no bottom steel it folds up.
@@ -62,10 +84,18 @@ def _stressed(plan: Plan) -> Geometry:
     supports = [support.geometry for support in plan.supports if support.holds or support.bends]
     found = plan.region.convex_hull
     for face, sign in ((0, 1), (1, -1)):
-        steel = [zone.geometry for zone in plan.zones if _bars(zone.strength)[face].any()]
-        loads = [load.geometry for load in plan.loads if sign * load.q > 0]
-        found = found.intersection(_hull_with_images(plan, supports + steel + loads))
+        steel = [zone.geometry for zone in plan.zones if _bars(zone.strength, least)[face].any()]
+        if len(steel) < len(plan.zones):
+            loads = [load.geometry for load in plan.loads if _pushes(load, sign)]
+            found = found.intersection(_hull_with_images(plan, supports + steel + loads))
     return found
+
+
+def loads_a_bare_overhang(plan: Plan) -> bool:
+    """Whether a load stands where the slab can have no moment at all, and so is not carried."""
+    beyond = plan.region.difference(_stressed(plan, 0).buffer(4 * TOUCH))
+    loads = [load for load in plan.loads if load.q]
+    return any(parts(beyond.intersection(load.geometry), load.dimension) for load in loads)
 
 
 def _strips(plan: Plan, zone: Geometry, degrees: float) -> Geometry:

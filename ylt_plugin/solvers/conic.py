@@ -51,11 +51,16 @@ class ConicProgram:
 
 @dataclass(frozen=True)
 class ConicSolution:
-    """The last iterate. It proves nothing until the caller has checked it."""
+    """The last iterate. It proves nothing until the caller has checked it.
+
+    `doubt` is the multipliers' work on the slacks. It is the distance from the optimum even where the two objectives
+    agree only because the iterate is slightly infeasible.
+    """
 
     x: Array
     multipliers: Array
     status: str
+    doubt: float = 0.0
 
     @property
     def solved(self) -> bool:
@@ -102,4 +107,5 @@ def maximise(
     solver = clarabel.DefaultSolver(quadratic, cost, matrix, limits, program.cones, settings)
     solver.set_termination_callback(lambda _: clock.out)
     solution = solver.solve()
-    return ConicSolution(np.nan_to_num(solution.x), np.nan_to_num(solution.z), str(solution.status))
+    x, multipliers, slacks = (np.nan_to_num(values) for values in (solution.x, solution.z, solution.s))
+    return ConicSolution(x, multipliers, str(solution.status), float(multipliers @ slacks))
