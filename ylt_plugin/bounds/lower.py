@@ -11,14 +11,18 @@ from ..elements.moments import Moments
 from ..elements.unfold import whole_moments
 from ..errors import AnalysisError
 from ..geometry import Array
+from ..meshing.bare import has_bare_zone, loads_a_bare_overhang, unstressed
 from ..meshing.slab_mesh import SlabMesh
+from ..placing.plan import Plan
 from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
-from ..solvers.conic import SETTINGS, maximise
+from ..solvers.conic import SETTINGS, ConicSolution, maximise
+from .repair import in_balance
 
 OUT_OF_BALANCE = 1e-7  # share of the load that rounding may leave unbalanced
 OVER_YIELD = 1e-8  # the same for the utilisation
 STEP_WEIGHT = 0.05
+MOST_DOUBT = 0.5  # share of the load factor; it is near the tolerance on a slab that carries load, and over 1 on others
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,18 +112,28 @@ def _errors(moments: Field, curvatures: Array) -> Array:
     return np.maximum(inside, 0) + STEP_WEIGHT * across
 
 
-def _pinched(slab_mesh: SlabMesh, degree: int) -> Array:
+def _pinched(slab_mesh: SlabMesh, degree: int, idle: Array) -> Array:
     """[triangle, control point]: where the normal moment is zero, and a capacity is too. The moment has no room at
-    such a point, so its multipliers grow without meaning."""
+    such a point, so its multipliers grow without meaning. `idle` marks the triangles that have no moments at all."""
+    mesh = slab_mesh.mesh
+    pinned = (slab_mesh.hinge < 0) | np.isin(mesh.edge, mesh.edge[idle])
     bare = np.zeros(slab_mesh.hinge.shape, dtype=bool)
     for number, zone in enumerate(slab_mesh.plan.zones):
-        mine = (slab_mesh.hinge < 0) & (slab_mesh.zone == number)[:, None]
+        mine = pinned & (slab_mesh.zone == number)[:, None]
         bare[mine] = (
             np.min(zone.strength.capacity(slab_mesh.mesh.normals[mine]), axis=0) < 0.01 * zone.strength.strength
         )
     found, (triangle, side) = np.zeros((len(bare), bernstein.count(degree)), dtype=bool), np.nonzero(bare)
     found[triangle[:, None], bernstein.on_sides(degree)[side]] = True
+    found[idle] = True
     return found
+
+
+def _rests_on_rounding(plan: Plan, solution: ConicSolution, factor: float) -> bool:
+    """Whether the load is carried only by passing a capacity of zero, as on a very short overhang with no top steel."""
+    if not has_bare_zone(plan):
+        return False
+    return loads_a_bare_overhang(plan) or (solution.solved and solution.doubt > MOST_DOUBT * factor)
 
 
 def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
@@ -137,13 +151,20 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
         factor = float(solution.x[statics.unknowns])
         if clock.out and not solution.solved:
             raise AnalysisError(f"{clock.ending} before the lower bound was solved")
+        if none := _rests_on_rounding(slab_mesh.plan, solution, factor):
+            best = None
+            break
         if none := solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size)):
             break
-        unknowns = space.balanced(solution.x[: statics.unknowns], factor * live + margin * dead)
-        scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
-        safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
-        if safe.holds and (best is None or safe.bound > best.bound):
-            best = safe
+        for unknowns in in_balance(space, solution.x[: statics.unknowns], factor * live + margin * dead):
+            scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
+            safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
+            if not safe.holds:
+                continue
+            if best is None or safe.bound > best.bound:
+                best = safe
+            if safe.bound * margin >= (1 - 10 * tolerance) * factor / size:
+                break
         if clock.out or (best and best.scale * margin >= 1 - 10 * tolerance and (solution.solved or attempt)):
             break
     if best is None and not none:
@@ -152,6 +173,10 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     inner = statics.deflections(solution.multipliers, rows)[-count * bernstein.count(space.degree - 2) :]
     curvatures = statics.curvatures(solution.multipliers, cones).reshape(moments.values.shape) / size
     flow = np.maximum(statics.flow(program, solution.multipliers, cones), 0) + 1e-300
-    curvatures[_pinched(slab_mesh, space.degree)] = 0
+    idle = unstressed(slab_mesh.plan, slab_mesh.mesh)
+    curvatures[_pinched(slab_mesh, space.degree, idle)] = 0
+    deflection = inner.reshape(count, -1).mean(axis=1)
+    # A part with no moments folds at no cost, so its multipliers are arbitrary. It moves with the rest.
+    deflection[idle] = np.abs(deflection[~idle]).max(initial=0)
     errors = flow if solution.infeasible else _errors(moments, curvatures)
-    return Lower(best, moments, inner.reshape(count, -1).mean(axis=1), flow, errors)
+    return Lower(best, moments, deflection, flow, errors)

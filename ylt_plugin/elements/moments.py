@@ -86,6 +86,19 @@ class Moments:
         rows = np.arange(unknown.size).reshape(unknown.shape)
         return scatter(np.linalg.inv(measured), rows[..., None], unknown[:, :, None], (unknown.size, self.size))
 
+    @cached_property
+    def gather(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """Two matrices for moments at the control points, which need not lie in this space. The first gives the slab's
+        unknowns, each from the first triangle that has it. The second gives the jumps in Mnn, which must be zero."""
+        measured, unknown = self._unknowns
+        slots = np.arange(unknown.size).reshape(unknown.shape)
+        measure = scatter(measured, slots[..., None], slots[:, :, None], (slots.size, slots.size))
+        numbers, first = np.unique(unknown, return_index=True)
+        numbers, first = numbers[numbers >= 0], first[numbers >= 0]
+        gather = scatter(1, numbers, first, (self.size, slots.size)) @ measure
+        jumps = measure - scatter(1, slots, unknown, (slots.size, self.size)) @ gather
+        return gather, jumps[np.setdiff1d(slots, first)]
+
     def beam_moments(self, unknowns: Array) -> tuple[Array, Array]:
         """Each piece of beam, and its control values."""
         return self.slab_mesh.mesh.segments[self.slab_mesh.beams.segment], np.append(unknowns, 0)[self.in_beams[0]]
