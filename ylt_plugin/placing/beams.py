@@ -84,7 +84,8 @@ def _hinges(plan: Plan, points: Array, ends: Array) -> Array:
         pair = (node[first] == node[second]) & (dot(way[first], way[second]) < -np.cos(STRAIGHT))
         label[first[pair]] = label[second[pair]] = first[pair]
     fixed = near(union(s.geometry for s in plan.supports if s.clamps), points[node])
-    fixed &= ~near(weak_clamps(plan), points[node])
+    if not plan.weak_clamps_fix:
+        fixed &= ~near(weak_clamps(plan), points[node])
     for mirror in segments_of(*(s.geometry for s in plan.supports if s.kind == "symmetry")):
         square = np.abs(way @ unit(mirror[1] - mirror[0])) < STRAIGHT / 2
         fixed |= square & near(shapely.LineString(mirror), points[node])
@@ -111,7 +112,7 @@ def require_straight(ledger: Ledger, lines: shapely.Geometry) -> None:
 
 
 def cut_to_slab(ledger: Ledger, segments: Array, on: Array, gross: Geometry) -> Geometry:
-    """The part of a beam that is `on` the slab. Leaving out the rest can only weaken the floor.
+    """The part of a beam that is `on` the slab or its strips. Leaving out the rest can only weaken the floor.
     `gross` is the slab before its openings are cut."""
     kept, off = tidy(shapely.multilinestrings(segments[on])), as_lines(segments[~on])
     run = components(len(off), shapely.STRtree(off).query(off, "dwithin", TOUCH).T) if len(off) else np.empty(0)
@@ -128,8 +129,8 @@ def cut_to_slab(ledger: Ledger, segments: Array, on: Array, gross: Geometry) -> 
             reason = f"runs past the slab at {place}, and is cut off at the edge"
         else:
             reason = (
-                f"crosses an opening or a gap at {place}, and is cut there into separate beams, which is on the safe "
-                "side. To keep it whole, leave a strip of slab over it"
+                f"crosses a joint or a gap between slabs at {place}, and is cut there into separate beams, which is on "
+                "the safe side. To keep it whole, draw a strip of slab over it"
             )
         ledger.explain(-piece.length, reason, warn=True)
     require_straight(ledger, kept)

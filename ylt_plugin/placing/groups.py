@@ -1,18 +1,20 @@
 """Supports and loads on the slab: each owns its faces, edges or points of one arrangement with the zones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from ..geometry import Array, Geometry, along, as_lines, near, norm, only, parts, tidy, union
+from ..geometry import TOUCH, Array, Geometry, along, as_lines, near, norm, only, parts, tidy, union
 from ..model.slab import Load, Support
 from .accounts import Ledger
 from .arrangement import Arrangement, any_of
 from .beams import cut_to_slab
 from .outline import Outline
 from .snapping import Rim, snapped
+from .strips import Ground, spans_of, strips_along
 from .zones import Shape
 
 WIDEST_JOINT = 0.01  # share of the slab's size up to which a gap between its parts is a joint that a load may cross
@@ -23,11 +25,13 @@ OUTSIDE = "lies outside the slab or in an opening"
 
 @dataclass(frozen=True, eq=False)
 class Bearing:
-    """The arrangement of the zones, then the supports, then the loads. `footprints` numbers the columns' outlines."""
+    """The arrangement of the zones, then the supports, then the loads. `footprints` numbers the columns' outlines,
+    and `strips` the one outline, if any, that carries beams over openings."""
 
     shape: Shape
     arrangement: Arrangement
     footprints: list[int]
+    strips: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, shape: Shape, things: list[Support | Load], ledgers: list[Ledger], exact: bool) -> "Bearing":
@@ -44,9 +48,30 @@ class Bearing:
         arrangement = Arrangement.of(outlines, tolerance.weld)
         restored = [arrangement.outlines[i] for i in (*range(first), *(first + np.argsort(order)))]
         columns = [first + i for i, thing in enumerate(things) if isinstance(thing, Support) and thing.is_footprint]
-        return cls(shape, replace(arrangement, outlines=restored), columns)
+        bearing = cls(shape, replace(arrangement, outlines=restored), columns)
+        return bearing._with_strips(things, tolerance.weld)
 
-    def _faces(self, numbers: list[int] | range) -> Array:
+    def _with_strips(self, things: list[Support | Load], weld: float) -> "Bearing":
+        outlines = self.arrangement.outlines
+        placed = zip(things, outlines[len(self.shape.zones) :])
+        supports = [(thing, outline) for thing, outline in placed if isinstance(thing, Support)]
+        beams = [outline.segments for support, outline in supports if support.bends]
+        if not beams or near(self.floor, np.concatenate(beams).mean(axis=1)).all():
+            return self
+        held = []
+        for support, outline in supports:
+            if support.restrains and not support.is_footprint:
+                held += list(shapely.points(outline.xy) if support.is_point else as_lines(outline.segments))
+        gross = self.floor.union(self.shape.gross.buffer(TOUCH, join_style="mitre"))
+        ground = Ground(self.floor, gross, self._joints, shapely.GeometryCollection(held))
+        spans = spans_of(np.concatenate(beams), ground)
+        strips = strips_along(spans, ground) if len(spans) else shapely.MultiPolygon()
+        if strips.is_empty:
+            return self
+        arrangement = Arrangement.of([*outlines, Outline.of(strips)], weld)
+        return replace(self, arrangement=arrangement, strips=(len(outlines),))
+
+    def _faces(self, numbers: Sequence[int]) -> Array:
         none = np.zeros((1, len(self.arrangement.faces)), dtype=bool)
         return any_of(np.vstack([none, *map(self.arrangement.owned, numbers)]))
 
@@ -59,25 +84,53 @@ class Bearing:
         return self._faces(range(len(self.shape.zones))) & ~self.over_columns
 
     @cached_property
+    def in_strips(self) -> Array:
+        return self._faces(self.strips) & ~self.bending & ~self.over_columns
+
+    @cached_property
     def region(self) -> Geometry:
         """What can bend."""
-        return self.arrangement.surface(self.bending)
+        return self.arrangement.surface(self.bending | self.in_strips)
+
+    @cached_property
+    def floor(self) -> Geometry:
+        """What an area load can stand on."""
+        return self.arrangement.surface(self.bending | self.over_columns)
 
     @cached_property
     def surface(self) -> Geometry:
-        """What a load can stand on."""
-        return self.arrangement.surface(self.bending | self.over_columns)
+        """What a line or a point can stand on."""
+        if not self.strips:
+            return self.floor
+        return self.arrangement.surface(self.bending | self.over_columns | self.in_strips)
+
+    @cached_property
+    def strips_by_zone(self) -> list[tuple[int, Geometry]]:
+        """Each strip, with the number of the weakest zone beside it."""
+        if not self.in_strips.any():
+            return []
+        zones = [self.arrangement.surface(self._faces([i]) & self.bending) for i in range(len(self.shape.zones))]
+        strengths = np.array([zone.strength.strength for zone, _ in self.shape.zones])
+        found = []
+        for strip in parts(self.arrangement.surface(self.in_strips), 2):
+            distances = shapely.distance(zones, strip)
+            beside = np.flatnonzero(distances <= np.nanmin(distances) + TOUCH)
+            found.append((int(beside[strengths[beside].argmin()]), strip))
+        return found
 
     @cached_property
     def _joints(self) -> Geometry:
         """The narrow gaps between parts of the slab."""
         half = WIDEST_JOINT / 2
-        return self.surface.buffer(half, join_style="mitre").buffer(-half + 1e-6, join_style="mitre")
+        return self.floor.buffer(half, join_style="mitre").buffer(-half + 1e-6, join_style="mitre")
 
     def zone(self, number: int, ledger: Ledger) -> Geometry:
         mine = self._faces([number])
         ledger.explain(-self.arrangement.areas @ (mine & self.over_columns), "is cut by the columns' footprints")
-        return self.arrangement.surface(mine & self.bending)
+        strips = np.array([strip for zone, strip in self.strips_by_zone if zone == number])
+        kept = any_of(self.arrangement.inside(strips)) if len(strips) else np.zeros_like(mine)
+        ledger.explain(self.arrangement.areas @ kept, "has a strip along each beam that crosses an opening")
+        return self.arrangement.surface((mine & self.bending) | kept)
 
     def over_zones(self, number: int, zones: list[int]) -> Geometry:
         """The part of a surface that lies on these zones."""
@@ -163,7 +216,7 @@ class Bearing:
             on_covers = np.zeros_like(mine)
         for patch in np.array(ledger.patches)[~faces[:, on | on_covers].any(axis=1)]:
             raise ledger.refuse(patch, f"{OUTSIDE}; keep it on the slab")
-        shells = shapely.get_exterior_ring(parts(union([self.shape.gross, self.surface]), 2))
+        shells = shapely.get_exterior_ring(parts(union([self.shape.gross, self.floor]), 2))
         within = any_of(arrangement.inside(shapely.polygons(shells))) | on_covers
         lost = (faces & ~within) @ areas / ledger.chorded
         self._off_the_slab(ledger, arrangement.faces[mine & ~within], lost[faces[:, mine & ~within].argmax(axis=0)])

@@ -27,6 +27,7 @@ from ..geometry import (
 from ..model.questions import Place, Question
 from ..model.shapes import SURFACE
 from ..model.slab import Load, Slab, Support, Zone, total_and_magnitude
+from .thin import facing_points, without_strips
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,9 @@ class Account:
 
 @dataclass(frozen=True)
 class Plan:
-    """`region` is what can bend: the outline less openings and column footprints. `questions` are those that the
-    drawing itself leaves open."""
+    """`region` is what can bend: the outline less openings and column footprints, with the strips that carry beams
+    over openings. `questions` are those that the drawing itself leaves open. `weak_clamps_fix` is the rule of release
+    0.2.0, by which its results are verified: a clamp fixes a beam's end even if it has an `m_top`."""
 
     source: Slab
     frame: Frame
@@ -96,6 +98,7 @@ class Plan:
     warnings: tuple[str, ...] = ()
     accounts: tuple[Account, ...] = ()
     questions: tuple[Question, ...] = ()
+    weak_clamps_fix: bool = False
 
     @cached_property
     def slab(self) -> Slab:
@@ -140,6 +143,10 @@ class Plan:
         return [(number, support) for number, support in enumerate(self.supports) if support.bends]
 
     @property
+    def _beam_lines(self) -> Geometry:
+        return union(beam.geometry for _, beam in self.beams)
+
+    @property
     def moment_degree(self) -> int:
         """Higher degrees gain less for their time than cutting does, but a linear pressure needs cubic moments."""
         return 3 if any(load.varies and load.dimension == 2 for load in self.loads) else 2
@@ -157,6 +164,10 @@ class Plan:
         """Points and edges that every mesh must hold: edges, supports, and the limits of zones and loads."""
         things: list[Zone | Support | Load] = [*self.zones, *self.supports, *self.loads]
         points, edges = planar_graph(segments_of(self.region, *(thing.geometry for thing in things)), self.hubs)
+        if self.beams:
+            facing = facing_points(points, edges, self._beam_lines, self.region)
+            if len(facing):
+                points, edges = planar_graph(points[edges], np.vstack([points, facing]))
         edges = edges[near(self.region, points[edges].mean(axis=1))]
         used = np.flatnonzero(near(self.region, points))
         order = used[np.lexsort(np.round(points[used], 7).T)]
@@ -211,9 +222,14 @@ class Plan:
     def footprints(self) -> Geometry:
         return union(s.geometry for s in self.supports if s.is_footprint)
 
-    @property
+    @cached_property
     def with_footprints(self) -> Geometry:
-        """The slab with the columns that stand in it. A plain union leaves cracks beside one that passes its edge."""
+        """The slab as it is built: with the columns that stand in it, and with no strips across its openings."""
+        return without_strips(self.extent, self._beam_lines) if self.beams else self.extent
+
+    @property
+    def extent(self) -> Geometry:
+        """The region with the columns that stand in it. A plain union leaves cracks beside one that passes its edge."""
         footprints = self.footprints
         return self.region if footprints.is_empty else tidy(union(weld([self.region, footprints], TOUCH)))
 

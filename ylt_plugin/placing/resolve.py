@@ -19,6 +19,8 @@ from .faces import two_faces
 from .groups import Bearing
 from .plan import Account, Frame, Plan
 from .snapping import Tolerance
+from .strips import less_its_strips
+from .thin import STRIP, without_strips
 from .vehicles import with_vehicles
 from .zones import shape_of
 
@@ -31,6 +33,15 @@ def _frame(slab: Slab) -> Frame:
     low, high = shapely.total_bounds([z.geometry for z in slab.zones]).reshape(2, 2)
     strengths = [z.strength.strength for z in [z for z in slab.zones if z.criterion] or slab.zones]
     return Frame((low + high) / 2, float((high - low).max()), (min(strengths) * max(strengths)) ** 0.5)
+
+
+def _has_strips(slab: Slab, frame: Frame) -> bool:
+    """Only a slab that was placed before has them. Mending near misses would draw its beams across them."""
+    beams = [shapely.transform(support.geometry, frame.inward) for support in slab.supports if support.bends]
+    if not beams:
+        return False
+    surface = shapely.transform(union(zone.geometry for zone in slab.zones), frame.inward)
+    return without_strips(surface, union(beams)) is not surface
 
 
 def _rounded(geometry: Geometry) -> Geometry:
@@ -67,7 +78,7 @@ def _ledgers(slab: Slab, frame: Frame, warnings: list[str], exact: bool) -> list
 def _covers(slab: Slab, ledgers: list[Ledger], bearing: Bearing) -> list[Cover]:
     """`ledgers` are the openings'."""
     return [
-        Cover(opening.name, patch, rim_of(patch, bearing.surface))
+        Cover(opening.name, patch, rim_of(patch, bearing.floor))
         for opening, ledger in zip(slab.named_openings, ledgers)
         if opening.covered
         for patch in ledger.patches
@@ -162,6 +173,7 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
     frame, warnings, defaults = _frame(slab), list(slab.warnings), list(slab.defaults)
     defaults += [text for text in _code_choices(slab, frame) if text not in defaults]
     _require_axes(slab)
+    exact = exact or _has_strips(slab, frame)
     ledgers, first = _ledgers(slab, frame, warnings, exact), len(slab.zones) + len(slab.openings)
     shape = shape_of(list(slab.zones), ledgers[:first], defaults)
     things: list[Support | Load] = [*slab.supports, *slab.loads]
@@ -175,11 +187,18 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
         ledger.found = bearing.zone(number, ledger)
         if not ledger.found.is_empty:
             zones.append(replace(zone, geometry=ledger.found, criterion=zone.strength.scaled(1 / frame.moment)))
+    strips = [(shape.zones[i][0].strength.scaled(1 / frame.moment), strip) for i, strip in bearing.strips_by_zone]
+    if strips:
+        defaults.append(
+            "a beam that crosses an opening is carried whole, by a strip of slab "
+            f"{STRIP * frame.length:.2g} wide that takes no area load"
+        )
     accounts = [ledger.closed(ledger.found) for ledger in ledgers[:first]]
     for number, (thing, ledger) in enumerate(zip(things, ledgers[first:]), len(shape.zones)):
         if isinstance(thing, Support):
             geometry = bearing.support(number, thing, ledger)
-            supports.append(replace(thing.scaled(1 / frame.moment, 1 / frame.length), geometry=geometry))
+            support = replace(thing.scaled(1 / frame.moment, 1 / frame.length), geometry=geometry)
+            supports.append(less_its_strips(support, strips, ledger) if support.bends else support)
             accounts.append(ledger.closed(geometry))
         else:
             if thing.self_weight:
@@ -190,7 +209,7 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
             accounts.append(account)
     if all(load.dead for load in loads) and not slab.vehicles:
         defaults.append(UNIT_PRESSURE)
-        loads.append(Load(bearing.surface, frame.length**2 / frame.moment))
+        loads.append(Load(bearing.floor, frame.length**2 / frame.moment))
     require_one_support_per_edge(supports, frame)
     plan = Plan(slab, frame, bearing.region, tuple(zones), tuple(supports), tuple(loads), accounts=tuple(accounts))
     plan = _with_notes(plan, defaults, warnings, bare_zones(slab, shape, frame))
