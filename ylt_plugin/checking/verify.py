@@ -1,7 +1,7 @@
 """Checks the claims of a result file against the model and the fields in that file."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,8 @@ from ..errors import InputError
 from ..model.plane import with_places
 from ..model.questions import KINDS, Question
 from ..model.slab import total_and_magnitude
-from ..model.verdict import FAILS, UNDECIDED, Bounds, still_open, verdict_of
+from ..model.verdict import CARRIES, FAILS, UNDECIDED, Bounds, still_open, verdict_of
+from ..placing.beams import ends_on_weak_clamps
 from ..placing.plan import Plan
 from ..placing.resolve import UNIT_PRESSURE, resolve
 from ..reading.drawing import ReadOptions
@@ -142,9 +143,14 @@ def _totals_and_flags(result: Record, plan: Plan) -> str:
     return "the gap, the total loads and the flags agree"
 
 
+def _is_early(result: Record) -> bool:
+    """Whether release 0.2.0 or an earlier one wrote it. It is verified by their rules: its verdict waited on no open
+    items, and every clamp fixed a beam's end."""
+    return "accepted" not in result
+
+
 def _open_items(result: Record) -> int:
-    """A result with no `accepted` is from before there were open items, and its verdict waited on none."""
-    if "accepted" not in result:
+    if _is_early(result):
         return 0
     require(set(result["accepted"]) <= set(KINDS), "an accepted kind is unknown")
     for item in result["not_checked"]:
@@ -215,8 +221,21 @@ def _checks(record: Record, plan: Plan) -> Iterator[str]:
     yield from _verdict(result)
 
 
+def _since_changed(result: Record, plan: Plan) -> Iterator[str]:
+    """What today's rules would ask of an early result."""
+    for name, place in ends_on_weak_clamps(plan):
+        yield (
+            f"the bounds with '{name}' pinned at {place}: the result was written under an earlier rule, by which a "
+            "clamp with m_top fixed a beam's end, so solve the model again"
+        )
+    if result.get("verdict") == CARRIES:
+        yield "that nothing leaves the verdict open: the result was written before open items were listed"
+
+
 def _not_checked(record: Record, plan: Plan) -> Iterator[str]:
     result = record["result"]
+    if _is_early(result):
+        yield from _since_changed(result, plan)
     if plan.has_dead_load and result["lower"] is not None and "dead_moments" not in record:
         yield "that the dead load alone is carried: no field for it is stored"
     if result["kind"] == "design" and not result.get("dead_load_alone"):
@@ -239,6 +258,7 @@ def verify_file(path: Path) -> Verdict:
     findings: list[str] = []
     try:
         plan = resolve(slab_from(read_msh(path, ReadOptions()), path, {}, {}), exact=True)
+        plan = replace(plan, weak_clamps_fix=_is_early(result))
         plane = plan.source.plane
         flat = record if plane.bearing is None else record | {"result": with_places(result, plane.flat)}
         for finding in _checks(flat, plan):

@@ -137,19 +137,24 @@ def cut_to_slab(ledger: Ledger, segments: Array, on: Array, gross: Geometry) -> 
     return kept
 
 
-def beam_warnings(plan: Plan) -> list[str]:
-    """Where a beam ends on a clamp that cannot fix it."""
+def ends_on_weak_clamps(plan: Plan) -> list[tuple[str, str]]:
+    """The name of each beam that has such an end, and the place of one."""
     weak, found = weak_clamps(plan), []
     for _, beam in plan.beams:
         bending = beam.geometry.difference(plan.footprints)
         ends = shapely.get_coordinates(shapely.boundary(tidy(bending))) if bending.length else np.empty((0, 2))
         pinned = ends[near(weak, ends)]
         if len(pinned):
-            found.append(
-                f"'{beam.name}' is pinned at {plan.frame.place(shapely.Point(pinned[0]))}, and wherever else it ends "
-                "on a support with m_top, which is a moment per length and holds the slab alone"
-            )
+            found.append((beam.name, plan.frame.place(shapely.Point(pinned[0]))))
     return found
+
+
+def beam_warnings(plan: Plan) -> list[str]:
+    return [
+        f"'{name}' is pinned at {place}, and wherever else it ends on a support with m_top, which is a moment per "
+        "length and holds the slab alone"
+        for name, place in ends_on_weak_clamps(plan)
+    ]
 
 
 def beam_defaults(plan: Plan) -> list[str]:

@@ -43,6 +43,18 @@ def _families(families: Any) -> dict[str, list[int]]:
     return found
 
 
+def _is_own(mesh: Any, of_cells: dict[str, list[int]], of_nodes: dict[str, list[int]]) -> bool:
+    """Whether ylt exported it. The file has no mark of that, but ylt writes through meshio, numbers its families from
+    -1 down without a gap, gives its slab's capacities as keys, and makes no groups of nodes."""
+    numbers = {number for family in of_cells.values() for number in family}
+    return (
+        mesh.attrs.get("DES") == b"Mesh created with meshio"
+        and numbers == set(range(-len(numbers), 0))
+        and any(name.startswith("slab ") and "=" in name for name in of_cells)
+        and not of_nodes
+    )
+
+
 def _cells(kinds: Any) -> tuple[list[Block], list[Array]]:
     blocks, families = [], []
     for kind, cells in kinds.items():
@@ -65,6 +77,7 @@ def read_med(path: Path, options: ReadOptions) -> Drawing:
                 raise InputError("the mesh is a grid or has no Cartesian axes; export it as an unstructured mesh")
             families = mesh["FAS"] if "FAS" in mesh else file.get(f"FAS/{name}", {})
             of_cells, of_nodes = (_families(families.get(key, {})) for key in ("ELEME", "NOEUD"))
+            own = _is_own(mesh, of_cells, of_nodes)
             step = mesh if "NOE" in mesh else _only(mesh, "time steps")[1]
             xyz = _table(step["NOE/COO"]).astype(float)
             node_families, (blocks, cell_families) = _family(step["NOE"], len(xyz)), _cells(step.get("MAI", {}))
@@ -78,4 +91,4 @@ def read_med(path: Path, options: ReadOptions) -> Drawing:
     for name in names:
         nodes = np.flatnonzero(np.isin(node_families, of_nodes[name])) if name in of_nodes else None
         groups += elements.named(name, chosen(blocks, cell_families, of_cells.get(name, [])), nodes)
-    return elements.drawing(groups, solid=True)
+    return elements.drawing(groups, solid=True, own=own)
