@@ -368,6 +368,11 @@ def test_the_place_where_a_wheel_meets_the_tip_is_tried():
     assert result.upper == pytest.approx(1, abs=1e-3)
 
 
+def test_the_slab_of_a_result_keeps_its_wheels_as_loads():
+    result = ylt.solve(deck(5, ylt.Johansen(100), (0, 5)), "bounds", gap=0.05)
+    assert_brackets(ylt.solve(result.slab, "bounds"), 200 / 122.5, 0.01)
+
+
 def test_two_lanes_in_one_group_can_mean_two_things():
     lanes = MultiLineString([[(0, y), (5, y)] for y in (0.5, 1.5)])
     assert asked(deck(5, ylt.Johansen(99), (0, 5), wheels=[ylt.Wheel(0, 0, 9)], route=lanes)) == ["drawing"]

@@ -142,3 +142,9 @@ def test_a_repair_keeps_to_beams_clamps_and_lifting_columns():
         unknowns = repaired(safe.space, unknowns, safe.load, least_room)
     field = SafeField(safe.space, unknowns, safe.load_factor)
     assert field.equilibrium_residual < 1e-8 and field.yield_residual < 1e-6
+
+
+def test_lines_are_laid_out_on_the_laboratory_slab_under_its_weight():
+    """Its loads, cut by the mirror lines, have edges of no length. Without the weight it carries under 7.63."""
+    result = ylt.solve(laboratory_slab(Load(centred(1.778), 0.5, dead=True)), "layout", simplify=0.05)
+    assert 6.5 < result.upper < 7.63 and not any("failed" in text for text in result.warnings)

@@ -90,7 +90,7 @@ def _loads(
 ) -> tuple[list[Load], Account]:
     frame, shapes = ledger.frame, bearing.load(number, ledger, union(cover.area for cover in covers))
     whole = ledger.drawn if ledger.drawn.is_valid else union(shapely.make_valid(ledger.patches))  # they may touch
-    load = replace(load, geometry=only(whole, load.dimension), group=number).profiled()
+    load = replace(load, geometry=only(whole, load.dimension), group=number, vehicle=None).profiled()
     drawn = load.total / load.extent * float(ledger.sizes.sum() + ledger.doubled) * frame.length**load.dimension
     size = frame.length**load.dimension / frame.moment
     load = replace(load, q=load.q * size, low=load.low * size)

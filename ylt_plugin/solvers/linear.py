@@ -48,6 +48,8 @@ def _run(highs: highspy.Highs) -> highspy.HighsStatus:
 def _loaded(program: LinearProgram, options: dict[str, Any]) -> highspy.Highs:
     matrix = sparse.csc_array(program.matrix, copy=True)
     matrix.sum_duplicates()  # HiGHS rejects a repeated entry, and some of its versions crash on one
+    if not (np.isfinite(matrix.data).all() and np.isfinite(program.cost).all()):  # HiGHS would never return
+        raise AnalysisError("the linear program holds a figure that is not a number")
     highs, (rows, columns) = highspy.Highs(), matrix.shape
     statuses = {key: highs.setOptionValue(key, value) for key, value in options.items()}
     statuses["the program"] = highs.passModel(  # type: ignore[call-overload]

@@ -61,7 +61,8 @@ class Strips:
         is multiplied by the edge's profile, a + b x + c y."""
         low, high = self._extent
         left, right = edges[:, :, 0].min(axis=1), edges[:, :, 0].max(axis=1)
-        number, edge = np.nonzero((low[:, None] < right) & (high[:, None] > left) & (high > low)[:, None])
+        overlap = (low[:, None] < right) & (high[:, None] > left)
+        number, edge = np.nonzero(overlap & (high > low)[:, None] & (right > left))
         x = np.stack([np.maximum(low[number], left[edge]), np.minimum(high[number], right[edge])])
         start, span = edges[edge, 0], edges[edge, 1] - edges[edge, 0]
         height, share = self._height(number, x, start[:, 1] + (x - start[:, 0]) * span[:, 1] / span[:, 0])
