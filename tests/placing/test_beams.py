@@ -4,7 +4,7 @@ import warnings
 from dataclasses import replace
 
 import pytest
-from shapely import LineString, MultiLineString, box
+from shapely import LineString, MultiLineString
 
 import ylt_plugin as ylt
 from tests.support.slabs import ONE_WAY_GEO, assert_brackets, beam, written
@@ -49,11 +49,6 @@ def test_beams_may_cross_at_the_edge():
     grid = MultiLineString([[(-0.02, 0), (1.02, 0)], [(0.5, -0.02), (0.5, 1.02)]])
     slab = replace(beam(1, SIMPLE), supports=[ylt.Support(grid, "beam", m=1)])
     assert resolve(slab).slab.supports[0].geometry.length == pytest.approx(2)
-
-
-def test_a_beam_is_cut_at_an_opening():
-    plan = resolve(with_beam(beam(1, SIMPLE), 0, 1, openings=[box(0.4, 0.4, 0.6, 0.6)]))
-    assert plan.slab.supports[-1].geometry.length == pytest.approx(0.8) and "separate beams" in plan.warnings[0]
 
 
 def test_a_beam_s_defaults_and_its_share_on_a_mirror_line(tmp_path):

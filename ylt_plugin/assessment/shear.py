@@ -45,7 +45,8 @@ class Shear:
         long = union(p for p in parts(plan.footprints, 2) if across(p) > CONCENTRATED * 0.7 * depth)
         lines = np.array([*(s.is_wall for s in plan.supports), False])[slab_mesh.edge_support]
         faces = (slab_mesh.edge_restraint != FREE) & near(long, slab_mesh.mesh.segments.mean(axis=1))
-        return np.flatnonzero((lines | faces)[slab_mesh.mesh.edge])
+        built = near(plan.with_footprints, slab_mesh.mesh.corners.mean(axis=1))  # a beam's strip has the beam's shear
+        return np.flatnonzero((lines | faces)[slab_mesh.mesh.edge] & built[:, None])
 
     def _runs(self) -> Iterator[Array]:
         """Sides in order along each straight or gently curved run of one support."""

@@ -191,7 +191,7 @@ def _dissipation_density(mechanism: Mechanism, xy: Array, cells: int = 128) -> A
 
 
 def _with_footprints(plan: Plan) -> Plan:
-    return plan if plan.footprints.is_empty else replace(plan, region=plan.with_footprints)
+    return plan if plan.footprints.is_empty else replace(plan, region=plan.extent)
 
 
 def _lines(answer: Answer) -> Array:
