@@ -19,6 +19,7 @@ from .analysis.reliability import Analysis, with_reliability
 from .analysis.settings import Combination, Settings, units_of
 from .checking.verify import Verdict, verify_file
 from .errors import InputError, MechanismError
+from .model.numbers import box_of
 from .model.slab import Slab
 from .output.result import Result, result_of
 from .placing.plan import Plan
@@ -39,11 +40,13 @@ def read(
     scale: float = 1.0,
     code: Mapping[str, Any] | None = None,
     vehicles: Mapping[str, Any] | None = None,
+    within: Sequence[float] | None = None,
 ) -> Slab:
     """The slab in a .geo, a DXF or a mesh. `parameters` and `groups` are `--set` and `--group`;
-    `code` and `vehicles` are those tables of the TOML file."""
+    `code` and `vehicles` are those tables of the TOML file. `within` is a box, (x0, y0, x1, y1)."""
     roles = {str(key): role for key, role in (groups or {}).items()}
-    model = ModelFile(Path(path), roles, allow_commands, scale, code, vehicles)
+    box = None if within is None else box_of(within)
+    model = ModelFile(Path(path), roles, allow_commands, scale, code, vehicles, within=box)
     slab = model.slab(model.drawing(parameters or {}))
     with about(path):
         resolve(slab)

@@ -183,9 +183,9 @@ def test_loads_on_layers(tmp_path):
     [
         (lambda p: p.lines("slab", [(2, 2), (5, 2), (5, 5), (2, 5), (2, 2.4)]), r"gap of 0.4 at \(2, 2.2\)"),
         (lambda p: p.ring("slab", [(1, 1), (4, 4), (4, 1), (1, 4)]), r"crosses itself at \(2.5, 2.5\)"),
-        (lambda p: p.lines("wall", [(2, 2), (9, 2)], [(2, 2.2), (9, 2.2)]), "faces of one wall"),
-        (lambda p: p.ring("wall", corners(box(2, 2, 2.4, 2.4))), "no clear centre line"),
-        (lambda p: p.ring("wall", corners(box(2, 2, 3, 6))), "thick wall"),
+        (lambda p: p.lines("free", [(2, 2), (9, 2)], [(2, 2.2), (9, 2.2)]), "faces of one wall"),
+        (lambda p: p.ring("free", corners(box(2, 2, 2.4, 2.4))), "no clear centre line"),
+        (lambda p: p.ring("free", corners(box(2, 2, 3, 6))), "one member or several"),
         (lambda p: p.lines("wall", [(2, 2, 0), (2, 2, 3)]), "not parallel"),
         (lambda p: p.lines("GRID", [(0, 0), (1, 1)]), '"GRID" = ""  # 1 LINE'),
         (lambda p: p.space.add_xline((0, 0), (1, 0), dxfattribs={"layer": "wall"}), "XLINE"),

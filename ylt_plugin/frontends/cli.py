@@ -88,13 +88,24 @@ def _options(given: Options) -> Options:
     return merged(read_config(given["config"]) if "config" in given else {}, flags)
 
 
+def _with_boxes_joined(arguments: Sequence[str]) -> list[str]:
+    """A box may begin with a minus sign, which would be taken for a flag."""
+    found: list[str] = []
+    for word in arguments:
+        if found and found[-1] == "--within":
+            found[-1] += f"={word}"
+        else:
+            found.append(word)
+    return found
+
+
 def _run(arguments: Sequence[str]) -> int:
     if arguments and arguments[0] == "-onelab":
         from .onelab import serve
 
         return serve(arguments[1], " ".join(arguments[2:]))
     parser = _parser()
-    given = vars(parser.parse_args(arguments))
+    given = vars(parser.parse_args(_with_boxes_joined(arguments)))
     if given.pop("version"):
         from importlib.metadata import version
 

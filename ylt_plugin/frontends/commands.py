@@ -28,7 +28,7 @@ from ..reading.msh import RESULT_FORMAT
 from ..solvers.clock import started
 from .companion import companion_of, write_companion
 from .options import Options, analysis_options
-from .running import analyse, drawing_of, outputs_of, slab_of
+from .running import about_slab, analyse, drawing_of, outputs_of, slab_of
 
 CELL_ROUGHNESS = 16.0  # a cell's round holes need fewer chords than a slab's edge
 CELL_TIME = 600.0
@@ -36,7 +36,7 @@ CELL_TIME = 600.0
 
 def _check(options: Options) -> tuple[dict[str, Any], str]:
     slab = slab_of(options)
-    with about(options["model"]):
+    with about_slab(options, slab):
         settings, plan = Settings(**analysis_options(options, "check")), resolve(slab)
         loadings, units = loadings_of(plan, settings), units_of(slab, settings.units)
         for loading in loadings:
@@ -62,7 +62,7 @@ def _convert(options: Options) -> tuple[dict[str, Any], str]:
     output = outputs_of(
         {k: v for k, v in options.items() if k not in ("report", "plot")}, ".geo", [".geo"], slab.sources
     )
-    with about(options["model"]):
+    with about_slab(options, slab):
         data = model_data(resolve(slab))
     companion = companion_of(output, options)
     write_geo(slab, output)

@@ -152,7 +152,7 @@ def gui(options: Options) -> int:
     model = model if model.suffix else model.with_suffix(".geo")
     if model.suffix.lower() not in GMSH_OPENS:
         model = _converted(options)
-    elif {"scale", "group", "config"} & options.keys():
+    elif {"scale", "group", "config", "within"} & options.keys():
         raise InputError(
             f"{model}: the window takes its options from {model.with_suffix('.toml').name}; put them there"
         )

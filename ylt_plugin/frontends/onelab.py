@@ -117,7 +117,9 @@ class Window:
         self.drawn = {key: self.drawn[key] for key in ("model", "parameters", "units") if key in self.drawn}
         self.panel.keep("drawn", self.drawn)
         options = self.options()
-        if was_converted(self.model) and (used := [key for key in ("scale", "group") if options.pop(key, None)]):
+        if was_converted(self.model) and (
+            used := [key for key in ("scale", "group", "within") if options.pop(key, None)]
+        ):
             text = f"{' and '.join(used)} of {options['config'].name} went into {self.model.name}"
             self.link.send(WARNING, f"{text}, and are not used again")
         plain = drawing_of(options | {"set": {}})

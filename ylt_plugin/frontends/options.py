@@ -8,7 +8,7 @@ from typing import Any
 
 from ..analysis.settings import METHODS, OPTIMISERS, Combination
 from ..errors import InputError, suggestion
-from ..model.numbers import comma_doubt, read_number
+from ..model.numbers import box_of, comma_doubt, read_number
 from ..model.questions import KINDS
 from ..output.report.title import FIELDS as TITLE_FIELDS
 from ..reading.files import read_text
@@ -93,6 +93,9 @@ OPTIONS = {
         _reliability, "solve shakedown sweep", "0.9999", "level for each point's strength, or 'find'"
     ),
     "scale": Option(number, f"{MODELS} cell gui", "0.001", "multiply the model's coordinates by this, before all else"),
+    "within": Option(
+        box_of, f"{MODELS} gui", "X0,Y0,X1,Y1", "read only what lies in this box, in the file's own units"
+    ),
     "combination": Option(_names, f"{ANALYSES} sweep check", "NAME", "run only these combinations of the TOML file"),
     "loads": Option(
         word, MODELS, "KIND", "characteristic: make the combinations of EN 1990; design: the loads are factored already"
@@ -245,4 +248,6 @@ def changes_of(options: Options) -> str:
     """The values that took the place of the model's own, which its checksum does not cover."""
     values = {**options.get("set", {}), **options.get("edited", {})}
     values |= {key: f"{options[key]:g}" for key in ("scale", "m", "m_top", "q") if key in options}
+    if "within" in options:
+        values["within"] = ",".join(f"{value:.12g}" for value in options["within"])
     return ", ".join(f"{name}={value}" for name, value in values.items())

@@ -1,14 +1,15 @@
 """From options to a slab, a result and its files. The command line and the window both come through here."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import api
-from ..errors import MechanismError, cause_of
+from ..errors import InputError, MechanismError, cause_of
 from ..model.slab import Slab
 from ..output.files import require_writable, write_text
 from ..output.report.title import titled
@@ -32,6 +33,7 @@ def model_file_of(options: Options) -> ModelFile:
         {key: options[key] for key in OVERRIDES if key in options},
         options.get("method") == "mesh",
         (*warnings_of(options), *passed_over(options)),
+        options.get("within"),
     )
 
 
@@ -45,6 +47,18 @@ def slab_of(options: Options, drawing: Drawing | None = None) -> Slab:
     slab = model_file_of(options).slab(drawing or drawing_of(options))
     config = {str(options["config"]): checksum(options["config"])} if "config" in options else {}
     return replace(slab, defaults=(*config_notes(options), *slab.defaults), checksums={**slab.checksums, **config})
+
+
+@contextmanager
+def about_slab(options: Options, slab: Slab) -> Iterator[None]:
+    """A complaint about a sheet of several plans ends with the boxes that read one alone."""
+    try:
+        with about(options["model"]):
+            yield
+    except InputError as error:
+        boxes = [text for text in slab.warnings if "--within" in text]
+        error.args = ("\n  Also, ".join([str(error), *boxes]),)
+        raise
 
 
 def report_of(result: Result, options: Options) -> str:
@@ -95,7 +109,7 @@ def analyse(
     """
     output, fallen = outputs_of(options, ".msh", WRITERS, slab.sources), None
     try:
-        with about(options["model"]):
+        with about_slab(options, slab):
             result: Result = getattr(api, command)(slab, progress=say, stop=stop, **analysis_options(options, command))
     except MechanismError as error:
         if error.result is None:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import Any
 
 from ..errors import InputError
 
@@ -35,3 +36,17 @@ def up(value: float) -> str:
 def at(xy: Sequence[float]) -> str:
     """A place, for messages."""
     return f"({', '.join(f'{value:.10g}' for value in xy)})"
+
+
+def box_of(given: Any) -> tuple[float, float, float, float]:
+    """From X0,Y0,X1,Y1 or four numbers, for any two opposite corners. Semicolons allow decimal commas."""
+    words = given if isinstance(given, Sequence) and not isinstance(given, str) else None
+    if words is None:
+        text = str(given).strip().strip("()[]")
+        words = text.split(";") if ";" in text else text.replace(",", " ").split()
+    if len(words) != 4:
+        raise InputError(f"'{given}' is no box; write X0,Y0,X1,Y1")
+    x0, y0, x1, y1 = (read_number(str(word)) for word in words)
+    if x0 == x1 or y0 == y1:
+        raise InputError(f"the box '{given}' has no area")
+    return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)

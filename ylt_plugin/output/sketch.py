@@ -18,6 +18,7 @@ from .summary import unit
 
 INK, GREY, SAGGING, HOGGING = "#111111", "#666666", "#c81e1e", "#1450c8"
 LIVE, DEAD, PATCH, BEAM, BARS = "#1f8040", "#7a4fa0", "#9fd0ae", "#a9823a", "#8a5a20"
+DOUBT = "#e8710a"
 ZONES = ("#f6f4ee", "#e9e0c6", "#dbe4ee", "#ecdce4", "#e0e0e0")
 LETTER = 0.58  # a letter's width, as a share of its size
 MOST_DIMENSIONS = 12
@@ -194,6 +195,15 @@ class Sketch:
         )
         return shapely.get_coordinates(along)
 
+    def doubts(self) -> "Sketch":
+        """A cross at each place that the drawing leaves in doubt, or that was not taken."""
+        places = np.reshape([question.position for question in self.plan.questions if question.position], (-1, 1, 2))
+        if len(places):
+            for way in ([1, 1], [1, -1]):
+                self._stroke(places + 0.7 * self.em * np.outer([-1, 1], way), DOUBT, 2.2, clear=True)
+            self.explain("orange cross: not taken, or in doubt")
+        return self
+
     def name_members(self) -> "Sketch":
         for member in members_of(self.plan):
             support, text = self.slab.supports[member.number], member.mark
@@ -283,5 +293,5 @@ class Sketch:
 def model_sketch(plan: Plan, units: Mapping[str, str], em: float) -> Sketch:
     """Everything, with its values."""
     sketch = Sketch(plan, units, em).outline().loads(load for load in plan.slab.loads if load.vehicle is None)
-    sketch.name_members().name_loads().name_zones().dimensions().explain("thin line: free edge")
+    sketch.doubts().name_members().name_loads().name_zones().dimensions().explain("thin line: free edge")
     return sketch

@@ -7,9 +7,11 @@ from typing import Any
 
 from ..geometry import Array, Geometry
 from ..model.plane import Plane
+from ..model.questions import Question
 from ..model.roles import DIMENSIONS
 from ..model.slab import Support
 
+Box = tuple[float, float, float, float]
 Roles = Mapping[str, str | Sequence[str]]  # what --group gives: for each group, one name or several
 
 
@@ -22,6 +24,7 @@ class ReadOptions:
     roughness: float = 1.0  # multiplies the distance allowed between a curve and its chords
     scale: float = 1.0
     roles: Roles = field(default_factory=dict)  # a layer has no shape until it has a role
+    within: Box | None = None  # in the file's own units
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,7 @@ class Drawing:
     own: bool = False
     solid: bool = False
     constraints: Callable[[], tuple[list[Support], list[str]]] | None = None
+    questions: tuple[Question, ...] = ()
 
 
 def overlap_of(areas: float, joined: Geometry) -> float:

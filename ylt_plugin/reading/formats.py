@@ -24,6 +24,7 @@ from .msh import read_msh
 from .section_keys import section_of
 from .stored import as_stored
 from .vtu import read_vtu
+from .within import drawing_within
 
 READERS: dict[str, Callable[[Path, ReadOptions], Drawing]] = {
     ".geo": read_geo,
@@ -57,6 +58,10 @@ def read_drawing(path: Path, options: ReadOptions) -> Drawing:
     if options.parameters and reader is not read_geo:
         raise InputError("--set changes a parameter of a .geo, and other files have none")
     drawing = reader(path, options)
+    if options.within:
+        drawing = drawing if reader is read_dxf else drawing_within(drawing, options.within, options.scale)
+        box = ", ".join(f"{value:.12g}" for value in options.within)
+        drawing = replace(drawing, defaults=(f"only what lies within {box} is read", *drawing.defaults))
     scaled = [f"coordinates are multiplied by {options.scale:g}"] * bool(options.scale != 1)
     return replace(drawing, defaults=(*scaled, *drawing.plane.described(), *drawing.defaults))
 

@@ -15,6 +15,7 @@ from ..model.slab import Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle, wheels_named
 from ..placing.resolve import resolve
 from .assign import Named, assign, gives_support, listed, named_as, same_name
+from .decks.named_sets import as_constrained
 from .drawing import Drawing, Group, Roles
 from .edges import is_pick, picked_groups
 from .units import require_one_system
@@ -204,6 +205,8 @@ def interpret(
                 supports += _supports(one, defaults, warnings)
         except InputError as error:
             raise one.complaint(error) from None
+    by_name = {one.title for one in named if one.title == one.group.name and not drawing.own}
+    supports = as_constrained(drawing, supports, by_name, warnings, questions)
     supports += _constrained(drawing, supports, warnings)
     return Slab(
         zones + plain,
@@ -221,5 +224,5 @@ def interpret(
         arcs=drawing.arcs,
         overlaps=overlaps,
         vehicles=vehicles,
-        questions=questions,
+        questions=[*drawing.questions, *questions],
     )

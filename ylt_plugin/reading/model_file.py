@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.slab import Slab
-from .drawing import Drawing, ReadOptions, Roles
+from .drawing import Box, Drawing, ReadOptions, Roles
 from .formats import about, read_drawing, slab_from
 
 
@@ -24,11 +24,12 @@ class ModelFile:
     overrides: Mapping[str, float] = field(default_factory=dict)
     mesh: bool = True
     doubts: tuple[str, ...] = ()
+    within: Box | None = None
 
     def drawing(self, parameters: Mapping[str, float], **more: Any) -> Drawing:
         more |= {"allow_commands": self.allow_commands, "mesh": self.mesh, "scale": self.scale, "roles": self.groups}
         with about(self.path):
-            return read_drawing(self.path, ReadOptions(parameters, **more))
+            return read_drawing(self.path, ReadOptions(parameters, within=self.within, **more))
 
     def slab(self, drawing: Drawing) -> Slab:
         with about(self.path):

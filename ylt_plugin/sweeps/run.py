@@ -1,7 +1,7 @@
 """Solves the points of a sweep."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import nullcontext
 from dataclasses import replace
@@ -15,7 +15,7 @@ from ..analysis.load_questions import model_questions
 from ..analysis.settings import Settings
 from ..assessment.questions import concrete_of
 from ..errors import AnalysisError, InputError, MechanismError
-from ..model.numbers import down, up
+from ..model.numbers import box_of, down, up
 from ..model.verdict import CARRIES, FAILS, still_open
 from ..output.files import require_writable
 from ..placing.resolve import resolve
@@ -96,14 +96,15 @@ def sweep(
     scale: float = 1.0,
     code: Mapping[str, Any] | None = None,
     vehicles: Mapping[str, Any] | None = None,
+    within: Sequence[float] | None = None,
     **options: Any,
 ) -> list[Row]:
     """One row for each combination of the values; a point that fails has an `error`. The options are those of `solve`.
 
     Rows already in `table` are not solved again. Without an executor the points run in local processes.
     """
-    meshed = options.get("method") == "mesh"
-    model = ModelFile(Path(path), groups or {}, allow_commands, scale, code, vehicles, mesh=meshed)
+    meshed, box = options.get("method") == "mesh", None if within is None else box_of(within)
+    model = ModelFile(Path(path), groups or {}, allow_commands, scale, code, vehicles, mesh=meshed, within=box)
     values = {name: [float(value) for value in given] for name, given in parameters.items()}
     if table:
         require_writable(Path(table), [Path(path)], [".csv"])

@@ -60,6 +60,7 @@ def fingerprint_of(model: ModelFile, options: Mapping[str, Any], parameters: Ite
     if settings.combination:
         settings = replace(settings, combinations=[known[name] for name in settings.combination if name in known])
     choices = repr([settings, *((k, model.overrides.get(k)) for k in ("m", "m_top", "q")), dict(model.groups)])
+    choices += f" within {model.within}" if model.within else ""
     choices += f" scale {model.scale}" if model.scale != 1 else ""
     choices += "".join(
         f" {k} {sorted(v.items())}" for k, v in (("code", model.code), ("vehicles", model.vehicles)) if v

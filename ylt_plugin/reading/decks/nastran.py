@@ -156,8 +156,8 @@ class Bulk:
         ]
         return blocks, [np.array([cell[2] for cell in cells]) for cells in kinds.values()]
 
-    def cases(self, chosen: dict[int, Place], numbering: Numbering) -> dict[str, list[Hold]]:
-        """Each set that the case control chooses; if it chooses none, each that is part of no other."""
+    def cases(self, chosen: dict[int, Place] | None, numbering: Numbering) -> dict[str, list[Hold]]:
+        """Each set that the case control chooses; with no case control at all, each that is part of no other."""
 
         def hold(nodes: Array | range, freedoms: tuple[int, ...], value: float, place: Place) -> Hold:
             if isinstance(nodes, range):
@@ -172,7 +172,10 @@ class Bulk:
         ]
         parts = {n for numbers in self.joined.values() for n in numbers}
         found = {}
-        for number in chosen or [*self.joined, *(n for n in self.held if n not in parts and n not in self.joined)]:
+        every = [*self.joined, *(n for n in self.held if n not in parts and n not in self.joined)]
+        if every and chosen == {} and not permanent:
+            raise InputError(f"the case control selects none of its SPC sets; add SPC = {every[0]} if that one holds")
+        for number in every if chosen is None else chosen:
             if missing := [n for n in self.joined.get(number, [number]) if n not in self.held]:
                 raise InputError(f"SPC set {missing[0]} is asked for, but not defined")
             listed = [one for n in self.joined.get(number, [number]) for one in self.held[n]]
@@ -188,9 +191,11 @@ def _constraints(bulk: Bulk, control: list[tuple[Place, str]], elements: Element
                 found[mine[nodes]] = bulk.systems.get(number, place).axes_at(xyz[nodes[mine[nodes]]])
         return found
 
-    chosen = {int(m[1]): place for place, line in control if (m := re.match(r"\s*SPC\s*=\s*(\d{1,15})", line))}
+    chosen = {
+        int(m[1]): place for place, line in control if (m := re.match(r"\s*SPC\s*(?:\(\w*\))?\s*=\s*(\d{1,15})", line))
+    }
     try:
-        cases = bulk.cases(chosen, Numbering(list(bulk.nodes)))
+        cases = bulk.cases(chosen if control else None, Numbering(list(bulk.nodes)))
     except InputError as error:
         return Constraints("SPC", elements, {}, axes, [error])
     return Constraints("SPC", elements, cases, axes, bulk.faults) if cases else None
@@ -215,6 +220,8 @@ def read_bdf(path: Path, options: ReadOptions) -> Drawing:
     )
     warnings += ["the deck has no ENDDATA, so it may be cut short; check the area"] * (not ended)
     constraints = _constraints(bulk, control, elements, xyz)
+    if bulk.held and not control:
+        warnings.append("the deck has no case control to select its SPC sets, so each is taken to hold")
     return elements.drawing(
         elements.numbered(blocks, properties),
         warnings=(*warnings, *elements.seams()),

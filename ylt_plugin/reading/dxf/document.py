@@ -3,8 +3,9 @@
 import io
 import logging
 import re
+import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,27 @@ from ...errors import InputError
 from ...geometry import Array
 from ..files import decode, read_bytes
 from .entities import ANNOTATIONS
+from .thinning import thinned
 
 LARGEST_DRAWING = 100_000_000  # bytes
+THINNED_FROM = 1_000_000  # bytes
 MOST_ENTITIES = 5_000_000  # with each block counted as often as it is placed
 DEEPEST_BLOCK = 20
 _BINARY = b"AutoCAD Binary DXF"
 Holdings = Counter[tuple[str, str]]  # the number of entities on each layer, of each type
 
 
-def _opened(path: Path, warnings: list[str]) -> Any:
+def _loaded(data: bytes) -> Any:
+    import ezdxf
+
+    with tempfile.TemporaryDirectory() as folder:  # from a file, ezdxf finds the encoding by itself
+        copy = Path(folder) / "plan.dxf"
+        copy.write_bytes(data)
+        return ezdxf.readfile(copy)
+
+
+def _opened(path: Path, is_wanted: Callable[[str], bool], warnings: list[str]) -> tuple[Any, Holdings]:
+    """The document, and what was left out of it."""
     import ezdxf
     from ezdxf import recover
 
@@ -38,28 +51,45 @@ def _opened(path: Path, warnings: list[str]) -> Any:
         data, plain = re.sub(rb"[ \t]+(?=\r?\n)", b"", data), False
     if not binary and not re.search(rb"\n\s*EOF\b", data[-1000:]):
         raise InputError("the file is cut short, or is no DXF: it does not end with EOF. Save or copy it again")
+    skipped = Holdings()
+    if not binary and len(data) > THINNED_FROM:
+        data, skipped = thinned(data, is_wanted)
     try:
         with suppress(*[ezdxf.DXFError, OSError] * (not binary)):  # recovering takes twice as long
             if plain:
-                return ezdxf.readfile(path)
+                return _loaded(data), skipped
         document, auditor = recover.read(io.BytesIO(data))
     except Exception as error:  # ezdxf raises many kinds on a bad file
         raise InputError(f"the file is damaged or is no DXF ({error or type(error).__name__}); save it again") from None
     for fault in auditor.errors[:1]:
         raise InputError(f"the file is damaged ({fault.message}); save it again")
     warnings += [f"the file needed {len(auditor.fixes)} repair(s), such as: {fix.message}" for fix in auditor.fixes[:1]]
-    return document
+    return document, skipped
 
 
 class Document:
-    """Layers go by their names in lower case. `titles` has them as written."""
+    """Layers go by their names in lower case. `titles` has them as written. Of a layer that is not wanted, only samples
+    are sure to be here. `carriers` has each layer on which blocks are inserted, with the other layers in those."""
 
-    def __init__(self, path: Path, warnings: list[str]) -> None:
-        self.dxf, self.titles = _opened(path, warnings), dict[str, str]()
+    def __init__(self, path: Path, is_wanted: Callable[[str], bool], warnings: list[str]) -> None:
+        self.dxf, self.skipped = _opened(path, is_wanted, warnings)
+        self.titles: dict[str, str] = {}
         self._keys: dict[str, str] = {}
+        self.frozen = {self._key(layer.dxf.name) for layer in self.dxf.layers if layer.is_frozen()}
+        self.hidden = self.frozen | {self._key(layer.dxf.name) for layer in self.dxf.layers if layer.is_off()}
+        self._linetypes = {self._key(layer.dxf.name): layer.dxf.linetype.casefold() for layer in self.dxf.layers}
+        self.leave_out_blocks(set())
+
+    def leave_out_blocks(self, layers: set[str]) -> None:
+        """Those that are inserted on these layers, with all that is in them."""
+        self._closed, self.carriers = layers, dict[str, set[str]]()
         self._known: dict[str, tuple[Holdings, int]] = {}
         self.holdings = self._holdings(self.dxf.modelspace(), 0)[0]
-        self.hidden = {self._key(layer.dxf.name) for layer in self.dxf.layers if layer.is_off() or layer.is_frozen()}
+
+    def is_dashed(self, layer: str, entity: Any) -> bool:
+        """Whether it has a broken line of its own, unlike its layer."""
+        own = entity.dxf.get("linetype", "BYLAYER").casefold()
+        return own not in ("bylayer", "byblock", "continuous", "solid", self._linetypes.get(layer))
 
     def _key(self, name: str) -> str:
         if name not in self._keys:
@@ -80,6 +110,8 @@ class Document:
             if kind == "INSERT":
                 if re.fullmatch(r"\*[DT]\d+", entity.dxf.get("name", ""), re.I):  # a dimension or a table
                     continue
+                if self._key(known.get("layer", "0")) in self._closed:
+                    continue
                 block = entity.block() if entity.dxf.hasattr("name") else None
                 if block is None or block.block.is_xref or block.block.is_xref_overlay:
                     kind = f"missing or external block {entity.dxf.name}"
@@ -99,6 +131,7 @@ class Document:
             for (layer, name), times in inserts.items():
                 inner, below = self._holdings(self.dxf.blocks[name], depth + 1)
                 levels = max(levels, below + 1)
+                self.carriers.setdefault(layer, set()).update(own for own, _ in inner if own not in ("0", layer))
                 for (own, kind), count in inner.items():
                     found[layer if own == "0" else own, kind] += count * times
             if found.total() > MOST_ENTITIES:

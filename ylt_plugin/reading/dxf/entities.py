@@ -19,12 +19,15 @@ _TEXT_BOX, _SPLINE_FRAME, _IGNORES_ISLANDS = 8, 16, 2  # flags of a hatch's path
 
 @dataclass(frozen=True)
 class Figure:
-    """One entity: a list of spans for each of its strokes. A `filled` figure's strokes bound it."""
+    """One entity: a list of spans for each of its strokes. A `filled` figure's strokes bound it.
+    `width` is a polyline's."""
 
     strokes: list[list[Span]]
     closed: bool = False
     filled: bool = False
     islands: bool = True
+    width: float = 0.0
+    dashed: bool = False
 
 
 def _axes(entity: Any) -> Array:
@@ -100,7 +103,9 @@ def _polyline(entity: Any) -> list[Figure]:
         return [Figure([[xyz] * bool(vertices)], entity.is_closed)]
     height = entity.dxf.elevation.z or next((vertex.location.z for vertex in vertices), 0)
     table = [(*vertex.location.vec2, vertex.bulge) for vertex in vertices]
-    return [Figure([_bulged(table, entity.is_closed, height, _axes(entity))], entity.is_closed)]
+    usual = entity.dxf.default_start_width
+    width = min((vertex.get("start_width") or usual for vertex in vertices[:-1]), default=0.0)
+    return [Figure([_bulged(table, entity.is_closed, height, _axes(entity))], entity.is_closed, width=width)]
 
 
 def _hatch_edge(edge: Any, axes: Array, height: float) -> list[Span]:
@@ -132,16 +137,34 @@ def _circle(entity: Any) -> list[Figure]:
 
 
 def _light_polyline(entity: Any) -> list[Figure]:
-    return [
-        Figure([_bulged(entity.get_points("xyb"), entity.closed, entity.dxf.elevation, _axes(entity))], entity.closed)
-    ]
+    spans = _bulged(entity.get_points("xyb"), entity.closed, entity.dxf.elevation, _axes(entity))
+    width = entity.dxf.const_width or min((min(pair) for pair in entity.get_points("se")[:-1]), default=0.0)
+    return [Figure([spans], entity.closed, width=float(width))]
+
+
+def _whole_spline(entity: Any) -> list[Figure]:
+    """A closed one that has only its fit points is the periodic cubic through them, by the lengths of their chords."""
+    from scipy.interpolate import CubicSpline
+
+    if not entity.closed or len(entity.control_points):
+        return [Figure([_spline(entity.construction_tool(), np.eye(3))])]
+    points = np.array(entity.fit_points, dtype=float)
+    points = points[np.linalg.norm(points - np.roll(points, -1, axis=0), axis=1) > 1e-9 * np.ptp(points, axis=0).max()]
+    points = np.vstack([points, points[:1]])
+    knots = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
+    spline = CubicSpline(knots, points, bc_type="periodic")
+
+    def span(low: float, high: float) -> Span:
+        return lambda share: spline(low + (high - low) * share)
+
+    return [Figure([[span(low, high) for low, high in zip(knots, knots[1:])]], closed=True)]
 
 
 READERS: dict[str, Callable[[Any], list[Figure]]] = {
     "POINT": lambda entity: [Figure([[np.array([entity.dxf.location])]])],
     "LINE": lambda entity: [Figure([[np.array([entity.dxf.start, entity.dxf.end])]])],
     "ELLIPSE": lambda entity: [Figure([[_ellipse(entity.construction_tool(), np.eye(3))]])],
-    "SPLINE": lambda entity: [Figure([_spline(entity.construction_tool(), np.eye(3))])],
+    "SPLINE": _whole_spline,
     "LWPOLYLINE": _light_polyline,
     "POLYLINE": _polyline,
     **dict.fromkeys(("ARC", "CIRCLE"), _circle),

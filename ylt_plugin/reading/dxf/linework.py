@@ -1,6 +1,6 @@
 """What a layer holds, as chords in the slab's plane: in units of the slab's size, from its middle."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -8,11 +8,13 @@ import shapely
 from ...errors import InputError
 from ...geometry import TOUCH, Array, Geometry, crossings, norm, only, parts, segments_of
 from ...model.plane import Plane
+from ...model.questions import DRAWING, SCOPE, Question
 from ...placing.plan import Frame
 from ..chords import arcs_of, chord_points
 from .entities import Figure, Span
 
 MOST_POINTS = 500_000  # on the layers that are used, with their curves as chords
+MOST_LISTED = 40  # places in one message
 WIDEST_GAP = 2e-3, 0.025  # a drafting gap is at most this share of the slab's size, and this many metres
 Placed = list[tuple[Figure, Array]]  # each figure with the matrix that places it
 
@@ -36,6 +38,8 @@ class Sketch:
     warnings: list[str]
     arcs: list[Array] = field(default_factory=list)
     points: int = 0
+    layer: str = ""
+    questions: list[Question] = field(default_factory=list)
 
     @property
     def gap(self) -> float:
@@ -43,6 +47,18 @@ class Sketch:
 
     def place(self, where: Geometry | Array) -> str:
         return self.frame.place(shapely.Point(where) if isinstance(where, np.ndarray) else where)
+
+    def ask(self, what: str, mend: str, where: Geometry) -> None:
+        """Leaves an item open about the layer that is being read."""
+        self.questions.append(Question(DRAWING, f"layer '{self.layer}': {what}", mend, self.frame.position(where)))
+
+    def leave_out(self, what: str, shapes: list[Geometry], say: list[str]) -> None:
+        """Lists and marks supports that are not taken. The slab can only be stronger with them, so nothing is open."""
+        if shapes:
+            places = ", ".join(map(self.place, shapes[:MOST_LISTED])) + (" and more" if shapes[MOST_LISTED:] else "")
+            say.append(f"{len(shapes)} {what}, and support nothing: at {places}. `ylt check --plot` marks them")
+        marked = f"what layer '{self.layer}' has here, which is not taken as a support"
+        self.questions += [Question(SCOPE, marked, "", self.frame.position(shape)) for shape in shapes]
 
     def length(self, size: float) -> str:
         return f"{size * self.frame.length:.3g}"
@@ -70,12 +86,20 @@ class Sketch:
 
 @dataclass
 class Linework:
-    """`rings` were drawn closed, `fills` are hatches and solids, and `lines` are the rest."""
+    """`rings` were drawn closed, `fills` are hatches and solids, and `lines` are the rest.
+    `dashed` lists those of them with a broken line, and `wide` those of a polyline with a width, each with that."""
 
     points: list[Array] = field(default_factory=list)
     lines: list[Geometry] = field(default_factory=list)
     rings: list[Geometry] = field(default_factory=list)
     fills: list[Geometry] = field(default_factory=list)
+    dashed: list[Geometry] = field(default_factory=list)
+    wide: list[tuple[Geometry, float]] = field(default_factory=list)
+
+    def without(self, shapes: list[Geometry]) -> "Linework":
+        gone = set(map(id, shapes))
+        lines, rings, fills = ([s for s in some if id(s) not in gone] for some in (self.lines, self.rings, self.fills))
+        return replace(self, lines=lines, rings=rings, fills=fills)
 
     @property
     def outlines(self) -> list[Geometry]:
@@ -102,6 +126,7 @@ def linework_of(placed: Placed, sketch: Sketch, say: list[str]) -> Linework:
     found, heights = Linework(), [0.0]
     for figure, matrix in placed:
         fill: Geometry = shapely.Polygon()
+        before = len(found.lines), len(found.rings)
         for xyz in (sketch.chords(spans, matrix) for spans in figure.strokes if spans):
             xy, height = sketch.flat(xyz), sketch.plane.heights(xyz)
             if not sketch.plane.holds(xyz - height[0] * sketch.plane.axes[2], sketch.frame.length).all():
@@ -119,6 +144,12 @@ def linework_of(placed: Placed, sketch: Sketch, say: list[str]) -> Linework:
             else:
                 found.rings += [shapely.Polygon(ring) for ring in shapely.get_rings(parts(polygon, 2))]
         found.fills += parts(fill, 2)
+        drawn = [*found.lines[before[0] :], *found.rings[before[1] :]]
+        if figure.dashed:
+            found.dashed += drawn
+        if figure.width > 0:
+            width = figure.width * float(norm(matrix[:2, :3]).min()) / sketch.frame.length
+            found.wide += [(shape, width) for shape in drawn]
     if furthest := max(heights, key=abs):
         say.append(f"it is drawn up to {abs(furthest):.4g} off the slab's plane, and is read as seen in plan")
     return found

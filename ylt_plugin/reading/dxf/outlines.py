@@ -22,6 +22,7 @@ from .gaps import Network
 from .linework import Linework, Sketch
 
 NOISE = 1e-6  # a gap under this share of the slab's size comes from the file's digits, not from drafting
+BETWEEN_BAYS = 0.65  # metres; a strip of slab that is narrower is the beam or the wall between two bays
 LONGEST_OVERSHOOT = 0.02  # share of the slab's size; a longer end may be the side of an outline that does not close
 
 
@@ -57,6 +58,30 @@ def _same(first: Geometry, second: Geometry, gap: float) -> bool:
         and first.buffer(gap).covers(second)
         and second.buffer(gap).covers(first)
     )
+
+
+def _bays(outlines: list[Geometry], sketch: Sketch, say: list[str]) -> list[Geometry]:
+    """The outlines that divide the one around them. As holes, they would leave nothing of it but its beams."""
+    tree, found = shapely.STRtree(outlines), []
+    within = [
+        {int(i) for i in tree.query(host.buffer(sketch.gap), "covers") if outlines[i].area < 0.8 * host.area}
+        for host in outlines
+    ]
+    for host, numbers in zip(outlines, within):
+        inner = [outlines[i] for i in sorted(numbers.difference(*(within[i] for i in numbers)))]
+        if len(inner) < 2:
+            continue
+        rest = host.difference(union(inner))
+        gaps = parts(rest.buffer(-min(BETWEEN_BAYS * sketch.metre, 0.05) / 2), 2)
+        joined = len(parts(union(shapely.buffer(inner, sketch.gap)), 2)) < len(inner)
+        if gaps and not (joined and rest.area < host.area / 2):
+            continue
+        found += inner
+        say.append(f"{len(inner)} outlines divide the one at {sketch.place(host)}, and are taken as its bays")
+        for gap in gaps:
+            what = "a part of the slab that is in none of its bays, and is taken as solid"
+            sketch.ask(what, "put any hole on an 'opening' layer, and add --accept drawing", gap)
+    return found
 
 
 def _nested(outlines: list[Geometry], soft: list[Geometry], sketch: Sketch, say: list[str]) -> Geometry:
@@ -95,6 +120,12 @@ def _nested(outlines: list[Geometry], soft: list[Geometry], sketch: Sketch, say:
     return only(found, 2)
 
 
+def _in_a_grid(face: Geometry, network: Network) -> bool:
+    """Whether lines cross at every corner of it."""
+    corners = shapely.get_coordinates(face.simplify(TOUCH))
+    return bool((network.degree[KDTree(network.points).query(corners)[1]] >= 4).all())
+
+
 def _loose_outlines(
     network: Network, rings: Geometry, crossed: list[Geometry], sketch: Sketch, slab: bool, say: list[str]
 ) -> list[Geometry]:
@@ -112,10 +143,12 @@ def _loose_outlines(
         faces = faces[2 * shapely.area(faces) > sketch.gap * shapely.length(faces)]
         faces = faces[~shapely.contains(union(crossed), shapely.point_on_surface(faces))]
         if slab and len(faces) > len(whole):
-            for face in faces[~shapely.intersects(faces, shapely.MultiPolygon(whole).boundary)]:
+            inner = faces[~shapely.intersects(faces, shapely.MultiPolygon(whole).boundary)]
+            doubtful = [face for face in inner if not _in_a_grid(face, network)]
+            if doubtful:
                 raise InputError(
-                    f"lines join the outline at {sketch.place(face)} to the one around it, so it may be a bay or a "
-                    "hole. Move the inner lines to another layer"
+                    f"lines join the outline at {sketch.place(doubtful[0])} to the one around it, so it may be a bay "
+                    "or a hole. Move the inner lines to another layer"
                 )
             smallest = faces[shapely.area(faces).argmin()]
             say.append(f"lines divide the slab, and every part is solid, such as that at {sketch.place(smallest)}")
@@ -137,10 +170,12 @@ def open_outline(network: Network, lines: list[Geometry], sketch: Sketch) -> Inp
     return InputError(f"the line at {sketch.place(lines[0])} is part of no outline; move it to another layer")
 
 
-def _account_for_strays(network: Network, surface: Geometry, slab: bool, sketch: Sketch, say: list[str]) -> None:
-    """Marks may stand in an opening or a column, but a line in the slab may be the side of a hole that is open."""
+def _account_for_strays(network: Network, surface: Geometry, role: str, sketch: Sketch, say: list[str]) -> None:
+    """Marks may stand in an opening or about a column, but a line in the slab may be the side of an open hole."""
     shells = union(shapely.Polygon(piece.exterior) for piece in parts(surface, 2))
-    marked, rim = (shells.difference(surface) if slab else surface).buffer(sketch.gap), surface.boundary
+    marked, rim = (shells.difference(surface) if role == "slab" else surface).buffer(sketch.gap), surface.boundary
+    if role == "column":
+        marked = union(piece.buffer(1.5 * piece.area**0.5) for piece in parts(surface, 2))
     strays, faults = strays_of(network), []
     for line in strays:
         overshoots = line.length <= LONGEST_OVERSHOOT and not surface.is_empty and rim.dwithin(line.boundary, TOUCH)
@@ -153,6 +188,8 @@ def _account_for_strays(network: Network, surface: Geometry, slab: bool, sketch:
 
 
 def surface_of(work: Linework, role: str, sketch: Sketch, say: list[str]) -> Geometry:
+    if role not in ("opening", "column"):
+        work = work.without(_bays(work.rings, sketch, say))
     slab, rims = role == "slab", shapely.MultiLineString([ring.exterior for ring in work.rings])
     outlines = [*work.rings, *(shapely.Polygon(hole) for fill in work.fills for hole in fill.interiors)]
     soft, loose = [shapely.Polygon(fill.exterior) for fill in work.fills], segments_of(*work.lines)
@@ -171,5 +208,5 @@ def surface_of(work: Linework, role: str, sketch: Sketch, say: list[str]) -> Geo
         if mine and not _same(mine[0], face, sketch.gap):  # an X across a whole slab only marks it as one
             surface = only(surface.difference(face), 2)
             say.append(f"the X at {sketch.place(face)} is read as an opening")
-    _account_for_strays(network, surface, slab, sketch, say)
+    _account_for_strays(network, surface, role, sketch, say)
     return surface

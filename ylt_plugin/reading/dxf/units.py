@@ -4,8 +4,24 @@ from dataclasses import dataclass
 
 _UNITS = {1: ("inches", 0.0254), 2: ("feet", 0.3048), 4: ("millimetres", 0.001), 5: ("centimetres", 0.01)}
 _UNITS |= {6: ("metres", 1.0), 10: ("yards", 0.9144), 14: ("decimetres", 0.1)}
-LIKELY = 2.0, 100.0  # metres across, within which a header's word for a slab is believed
-MILLIMETRES_FROM = 1000  # across
+NAMES = {metres: name for name, metres in _UNITS.values()}
+USUAL = (1.0, 0.001, 0.01, 0.0254, 0.3048)  # in the order in which they are tried
+# In metres: a slab's length, a column's width and a wall's thickness that could be built.
+SLAB, COLUMN, WALL = (2.0, 300.0), (0.1, 2.0), (0.07, 1.2)
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """As drawn: the largest slab's length, and the usual column's width and wall's thickness, if any is in outline."""
+
+    slab: float
+    column: float | None = None
+    wall: float | None = None
+
+    def misfits(self, unit: float) -> int:
+        """How many of them could not be built, if one unit is so many metres."""
+        pairs = ((self.slab, SLAB), (self.column, COLUMN), (self.wall, WALL))
+        return sum(not least <= size * unit <= most for size, (least, most) in pairs if size)
 
 
 @dataclass(frozen=True)
@@ -20,23 +36,31 @@ class Units:
     def metres(self) -> float | None:
         return _UNITS[self.code][1] if self.code in _UNITS else None
 
-    def _unit(self, size: float) -> float:
-        """In metres, for a slab that is this size as drawn."""
-        if self.metres and LIKELY[0] <= size * self.metres <= LIKELY[1]:
-            return self.metres
-        return 0.001 if size >= MILLIMETRES_FROM else 1.0
+    def likely(self, sizes: Sizes, scale: float = 1.0) -> float:
+        """One unit in metres. The user's scale is believed before the header, and that before a guess."""
+        said = [unit for unit in (None if scale == 1 else scale, self.metres) if unit]
+        if min(map(sizes.misfits, [*said, *USUAL])) and sizes.slab * scale < SLAB[0]:
+            return scale  # a small plate
+        return min([*said, *USUAL], key=sizes.misfits)
 
-    def across(self, size: float, scale: float) -> float:
-        """The slab's likely size in metres, from its size after scaling."""
-        return size if scale != 1 and LIKELY[0] <= size <= 3 * LIKELY[1] else size / scale * self._unit(size / scale)
+    def _because(self, sizes: Sizes, unit: float) -> str:
+        if unit == self.metres:
+            return f"the file's units are {self.name}"
+        header = f", though its header says {self.name}" if self.metres else ""
+        return f"by its sizes it seems to be drawn in {NAMES[unit]}{header}"
 
-    def doubts(self, size: float, scale: float) -> list[str]:
-        unit = self._unit(size / scale)
-        stated = unit == self.metres
-        if unit == scale or (scale != 1 and not stated and LIKELY[0] <= size <= 3 * LIKELY[1]):
-            return []
-        guess = "millimetres" if unit < 1 else "metres"
-        cause = f"the file's units are {self.name}" if stated else f"it seems to be drawn in {guess}"
-        return [
-            f"the slab is {size:.6g} across, and {cause}. If loads and capacities are in metres, use --scale {unit:g}"
-        ]
+    def offered(self, sizes: Sizes | None) -> str | None:
+        """A line for the TOML file."""
+        unit = self.likely(sizes) if sizes else 1.0
+        return f"scale = {unit:g}  # {self._because(sizes, unit)}" if sizes and unit != 1 else None
+
+    def doubts(self, sizes: Sizes, scale: float) -> list[str]:
+        unit, measured = self.likely(sizes, scale), f"the slab is {sizes.slab * scale:.6g} across"
+        if sizes.column:
+            measured += f", with columns {sizes.column * scale:.3g} wide"
+        if unit != scale:
+            cause = self._because(sizes, unit)
+            return [f"{measured}, and {cause}. If loads and capacities are in metres, use --scale {unit:g}"]
+        if sizes.column and sizes.column * scale < COLUMN[0] and sizes.slab * scale >= SLAB[0]:
+            return [f"{measured}, which is very slender if that is in metres; check the scale"]
+        return []

@@ -1,190 +1,212 @@
-"""A layer's linework as lines. A wall drawn as an outline is its centre line: its two faces would clamp the slab."""
+"""A layer of walls, as engineers and architects draw them. What can mean two things is taken the weaker way or left
+out, which is safe for a support, or else it is asked about."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from ...errors import InputError
 from ...geometry import (
     Array,
     Geometry,
     as_lines,
     cross,
     dot,
-    left_of,
     near,
     norm,
+    only,
     pairs_within,
     parts,
-    project,
     segments_of,
     union,
     unit,
 )
+from .centre_lines import ROOM, SHORTEST, curved_wall, thickest, thickness_of, through_lines
 from .gaps import Network
+from .lines import ALONGSIDE, outside, side_by_side
 from .linework import Linework, Sketch
 from .outlines import closures
 
-THICKEST = 0.65, 0.15  # a wall is at most this many metres thick, and this share of the slab's size
-ROOM = 1.2, 0.3  # from either of these, a space between lines is a room; between the two it may be either
-PARALLEL = 0.02  # the sine within which two faces are parallel, as drawn to the millimetre
-SHORTEST = 1.5  # thicknesses, for a wall to have a direction
+CAVITY = 0.25  # share of the thickest wall, which makes 0.16 m; leaves that are nearer are one wall
+FEWEST_CHORDS = 8  # corners from which an outline may be that of a curved wall
 
 
-def thickness_of(shape: Geometry) -> float:
-    """That of the rectangle with the same area and perimeter."""
-    quarter = shape.length / 4
-    return float(quarter - np.sqrt(quarter**2 - shape.area) if quarter**2 > shape.area else shape.area**0.5)
+@dataclass(frozen=True)
+class Walls:
+    """`piers` are too short to have a direction, and support at a point."""
+
+    lines: Geometry
+    piers: Geometry
 
 
-def thickest(sketch: Sketch) -> float:
-    return min(THICKEST[0] * sketch.metre, THICKEST[1])
+def _room(sketch: Sketch) -> float:
+    return min(ROOM[0] * sketch.metre, ROOM[1])
 
 
-@dataclass
-class Run:
-    """A straight piece of wall between two faces. `line` is its centre line, which grows into the junctions."""
-
-    line: Array
-    thickness: float
-    body: Geometry
-
-    @property
-    def core(self) -> Geometry:
-        """The body, clear of the faces: overlays of lines that almost coincide are not reliable."""
-        return self.body.buffer(-1e-3 * self.thickness, join_style="mitre")
-
-
-def _runs(wall: Geometry, reach: float) -> list[Run]:
-    faces = segments_of(shapely.orient_polygons(wall))
-    way, lengths = unit(faces[:, 1] - faces[:, 0]), norm(faces[:, 1] - faces[:, 0])
-    i, j = shapely.STRtree(as_lines(faces)).query(as_lines(faces), "dwithin", reach)
-    facing = (i < j) & (dot(way[i], way[j]) < 0) & (np.abs(cross(way[i], way[j])) < PARALLEL)
-    found = []
-    for mine, other in zip(i[facing], j[facing]):
-        offset = faces[other, ::-1] - faces[mine, 0]
-        ends, across = offset @ way[mine], offset @ left_of(way[mine])
-        shared = np.clip(ends, 0, lengths[mine])
-        here, apart = faces[mine, 0] + shared[:, None] * way[mine], np.interp(shared, ends, across)
-        there = here + apart[:, None] * left_of(way[mine])
-        if apart.min() > 0 and shared[1] - shared[0] > 0.05 * apart.max():
-            body = shapely.Polygon([*here, *there[::-1]])
-            run = Run((here + there) / 2, float(apart.mean()), body)
-            found += [run] * wall.covers(run.core)
-    # A stub's end and the face behind it look like a wall too. The thinner of two runs that overlap is the true one.
-    kept: list[Run] = []
-    for run in sorted(found, key=lambda run: run.thickness):
-        if all(run.core.intersection(other.body).area < 0.05 * run.body.area for other in kept):
-            kept.append(run)
-    return kept
+def _faces(network: Network, slab: Geometry, sketch: Sketch) -> tuple[list[Geometry], list[Geometry]]:
+    """Those as thin as a wall, and those between that and a room. The slab's own outlines are neither."""
+    rim, thin, wide = slab.boundary.buffer(sketch.gap), [], []
+    shapely.prepare(rim)
+    for face in network.faces:
+        thickness = thickness_of(face)
+        if thickness >= _room(sketch) or (rim.covers(face.boundary) and thickness > sketch.gap):
+            continue
+        if thickness > 1.001 * thickest(sketch):
+            wide.append(face)
+        else:
+            thin.append(face)
+    return thin, wide
 
 
-def _grow(run: Run, others: list[Run], junction: Geometry) -> None:
-    """Lengthens a run into a junction: to the last centre line that it crosses there, or else right through."""
-    end = int(shapely.distance(junction, shapely.points(run.line)).argmin())
-    start, way = run.line[end], unit(run.line[end] - run.line[1 - end])
-    room, reaches = junction.buffer(0.01 * run.thickness), []
-    for other in others:
-        if abs(turn := cross(way, along := unit(other.line[1] - other.line[0]))) > PARALLEL:
-            reaches.append(cross(other.line[0] - start, along) / turn)
-    ray = shapely.LineString([start, start + way * junction.length]).intersection(junction)
-    inside = [reach for reach in reaches if reach > 0 and room.intersects(shapely.Point(start + reach * way))]
-    through = dot(shapely.get_coordinates(ray) - start, way).max(initial=0)
-    run.line[end] = start + way * max(inside, default=0 if reaches else through)
+def _caps(network: Network, bodies: Geometry, slab: Geometry, sketch: Sketch) -> Array:
+    """Lines that close the ends of faces which are left open, as at a door: from each free end across to the nearest
+    face on either side."""
+    faces = network.segments[~near(bodies, network.segments.mean(axis=1), sketch.gap)]
+    ends, way = network.points[network.free[:, 0]], unit(np.diff(network.points[network.free], axis=1)[:, 0])
+    if not len(faces) or not len(ends):
+        return np.empty((0, 2, 2))
+    end, face, _, foot = pairs_within(ends, faces, 1.001 * thickest(sketch))
+    across = foot - ends[end]
+    apart = norm(across)
+    fits = (apart > sketch.gap) & (np.abs(dot(across, way[end])) < np.maximum(ALONGSIDE * apart, sketch.gap))
+    fits &= np.abs(cross(way[end], unit(faces[face, 1] - faces[face, 0]))) < ALONGSIDE
+    fits &= ~(near(slab.boundary, foot, sketch.gap) & near(slab.boundary, ends[end], sketch.gap))
+    order = np.flatnonzero(fits)[np.argsort(apart[fits], kind="stable")]
+    side = 2 * end[order] + (cross(way[end[order]], across[order]) > 0)
+    nearest = order[np.unique(side, return_index=True)[1]]
+    return np.stack([ends[end[nearest]], foot[nearest]], axis=1)
 
 
-def _straight_wall(wall: Geometry, reach: float) -> list[Geometry] | None:
-    """Runs must make up the wall, but for its junctions and skew ends, and each junction must be at their ends."""
-    runs = _runs(wall, reach)
-    if not runs:
-        return None
-    thin = 0.02 * min(run.thickness for run in runs)
-    rest = wall.difference(union(run.body.buffer(thin / 20, join_style="mitre") for run in runs))
-    for junction in parts(rest.buffer(-thin, join_style="mitre").buffer(thin, join_style="mitre"), 2):
-        arms = [run for run in runs if junction.dwithin(shapely.multipoints(run.line), 2 * thin)]
-        if not arms or junction.area > (0.75 if len(arms) == 1 else 3) * max(arm.thickness for arm in arms) ** 2:
-            return None
-        for arm in arms:
-            _grow(arm, [other for other in arms if other is not arm], junction)
-    lines = list(as_lines(np.array([run.line for run in runs])))
-    # A stub, or a run that lies across the wall, leaves a centre line that meets no other.
-    for piece in parts(union(shapely.buffer(lines, thin)), 2):
-        mine = [(line.length, run.thickness) for line, run in zip(lines, runs) if piece.intersects(line)]
-        if sum(length for length, _ in mine) < SHORTEST * max(thickness for _, thickness in mine):
-            return None
-    return lines
+def _without_dashes(work: Linework, slab: Geometry, sketch: Sketch, say: list[str]) -> Linework:
+    """Among walls in full outline, a broken line is a lintel, a beam or something overhead."""
+    solid = work.without(work.dashed)
+    if not work.dashed or sum(shape.length for shape in work.dashed) >= shapely.length(as_lines(solid.segments)).sum():
+        return work
+    if not _faces(Network.of(solid.segments, sketch.gap), slab, sketch)[0]:
+        return work
+    sketch.leave_out("dashed shape(s) lie among walls in full outline", work.dashed, say)
+    return solid
 
 
-def _curved_wall(wall: Geometry) -> list[Geometry] | None:
-    """A band of even thickness with no junction: a ring, or a strip with two square ends."""
-    xy = np.array(wall.exterior.coords)[:-1]
-    way = unit(np.roll(xy, -1, axis=0) - xy)
-    corners = np.flatnonzero(dot(way, np.roll(way, 1, axis=0)) < 0.5)
-    if len(wall.interiors) == 1 and not len(corners):
-        sides = [wall.exterior, wall.interiors[0]]
-    elif not wall.interiors and len(corners) == 4:
-        around, cuts = np.vstack([xy, xy]), [*corners, corners[0] + len(xy)]
-        sides = sorted((shapely.LineString(around[a : b + 1]) for a, b in zip(cuts, cuts[1:])), key=lambda s: -s.length)
-    else:
-        return None
-    foot, apart = project(outer := np.array(sides[0].coords), segments_of(shapely.LineString(sides[1])))
-    even = np.ptp(apart) < 0.2 * apart.mean() and sides[1].length > SHORTEST * apart.mean()
-    return [shapely.LineString((outer + foot) / 2)] if even else None
-
-
-def _centre_lines(wall: Geometry, sketch: Sketch) -> list[Geometry]:
-    wall = shapely.simplify(wall, 0.01 * thickness_of(wall))
-    found = _straight_wall(wall, 1.02 * thickest(sketch)) or _curved_wall(wall)
-    if found is None:
-        raise InputError(
-            f"the outline at {sketch.place(wall)} has no clear centre line. Draw a wall's centre line on a layer of "
-            "its own; a pier or a stub belongs on a 'column' layer"
-        )
+def _thick_walls(wide: list[Geometry], thin: Geometry, lines: float, work: Linework, sketch: Sketch) -> list[Geometry]:
+    """Of the faces too wide to be sure of, those that are wall. `lines` is the length of the walls drawn as lines."""
+    found, lined, filled = [], thin.buffer(sketch.gap), union(work.fills)
+    for face in wide:
+        hatched = filled.contains(face.representative_point())
+        if not hatched and face.boundary.intersection(lined).length > face.length / 2:
+            continue  # a shaft, or a cupboard
+        if hatched or thin.length / 2 > lines:
+            found.append(face)
+        else:
+            what = "a narrow outline, taken as walls round a shaft, which may be one thick wall"
+            sketch.ask(what, "hatch a thick wall or draw its centre line, or put a shaft's walls on two layers", face)
     return found
 
 
-def _require_no_faces(lines: Array, slab: Geometry, sketch: Sketch) -> None:
-    spans, middles = lines[:, 1] - lines[:, 0], lines.mean(axis=1)
-    mine, other, share, foot = pairs_within(middles, lines, thickest(sketch))
-    apart = norm(foot - middles[mine])
-    faces = (share > 0) & (share < 1) & (apart > sketch.gap) & (SHORTEST * apart < norm(spans[mine]))
-    faces &= (np.abs(cross(unit(spans[mine]), unit(spans[other]))) < PARALLEL) & near(
-        slab, (foot + middles[mine]) / 2, 0
-    )
-    faces &= ~(near(slab.boundary, foot, sketch.gap) & near(slab.boundary, middles[mine], sketch.gap))
-    for width, xy in zip(apart[faces], foot[faces]):
-        raise InputError(
-            f"two lines run {sketch.length(width)} apart at {sketch.place(xy)}, and may be the faces of one wall. "
-            "Close its outline, or draw its centre line; two true walls need a layer each"
-        )
-
-
-def lines_of(work: Linework, slab: Geometry, sketch: Sketch, say: list[str]) -> Geometry:
-    """`slab` tells the slab's own outlines, which are lines however narrow they are."""
-    network, rim = Network.of(segments := work.segments, sketch.gap), slab.boundary.buffer(sketch.gap)
-    bodies, rooms = [], min(ROOM[0] * sketch.metre, ROOM[1])
-    for face in network.faces:
-        thickness = thickness_of(face)
-        if thickness >= rooms or (rim.covers(face.boundary) and thickness > sketch.gap):
+def _centres(bodies: list[Geometry], sketch: Sketch, say: list[str]) -> tuple[list[Geometry], list[Geometry]]:
+    """The centre lines, and the piers' centres."""
+    lines, piers, untaken = list[Geometry](), list[Geometry](), list[Geometry]()
+    for body in bodies:
+        body = shapely.simplify(body, 0.01 * thickness_of(body))
+        found = curved_wall(body) if shapely.get_num_coordinates(body) > FEWEST_CHORDS else None
+        if found and not body.covers(found[0].interpolate(0.5, normalized=True)):
+            found = None
+        found = found or through_lines(body, _room(sketch))
+        if not found and body.convex_hull.area < 2 * SHORTEST * _room(sketch) ** 2 and body.contains(body.centroid):
+            piers.append(body.centroid)
             continue
-        if thickness > 1.001 * thickest(sketch):
-            raise InputError(
-                f"the outline at {sketch.place(face)} is {sketch.length(thickness)} wide, and may be one thick wall or "
-                "several around a shaft. Draw centre lines, and put those that close the shaft on two layers"
+        rest = body.difference(union(found).buffer(_room(sketch) / 2))
+        untaken += [piece for piece in parts(rest, 2) if piece.area > thickest(sketch) ** 2 / 4]
+        lines += found
+    sketch.leave_out("part(s) of walls have no clear centre line", untaken, say)
+    return lines, piers
+
+
+def _edges_on(off: Array, on: Array, bodies: Geometry, slab: Geometry, sketch: Sketch) -> Geometry:
+    """The slab's edges that bear on a wall whose centre line is `off` the slab, where none that is `on` it serves."""
+    contact, half = segments_of(only(slab.boundary.intersection(bodies.buffer(sketch.gap)), 1)), _room(sketch) / 2
+    found = []
+    for edge in contact:
+        way, line = unit(edge[1] - edge[0]), shapely.LineString(edge)
+        strips = []
+        for centres, ends in ((off, "square"), (on, "flat")):
+            beside = as_lines(centres[np.abs(cross(unit(centres[:, 1] - centres[:, 0]), way)) < ALONGSIDE])
+            strips.append(
+                union(one.buffer(half, cap_style=ends) for one in beside[shapely.dwithin(line, beside, half)])
             )
-        bodies.append(face)
-    walls = [wall for wall in parts(union(bodies), 2) if thickness_of(wall) > sketch.gap]
-    centres = [line for wall in walls for line in _centre_lines(wall, sketch)]
-    if walls:
-        say += [*closures(network, sketch), f"{len(walls)} wall(s) drawn in outline act along their centre lines"]
-        outlines = union(walls)
-        taken = shapely.covers(outlines.buffer(sketch.gap), lines := as_lines(segments))
-        rest = [
-            line.difference(outlines) if line.intersection(outlines).length > sketch.gap else line
-            for line in lines[~taken]
-        ]
-        segments = segments_of(*rest)
-    if len(segments):
-        _require_no_faces(segments, slab, sketch)
-    return union([*centres, *as_lines(segments)])
+        found += parts(line.intersection(strips[0]).difference(strips[1]), 1)
+    merged = parts(shapely.line_merge(only(union(found), 1)), 1)
+    return union(line for line in merged if line.length > 4 * sketch.gap)
+
+
+def _under_the_slab(
+    centres: list[Geometry], bodies: Geometry, slab: Geometry, sketch: Sketch, say: list[str]
+) -> Geometry:
+    """A slab that is drawn to a wall's face is supported along that edge."""
+    room = slab.buffer(sketch.gap)
+    kept = [line for line in centres if line.intersection(room).length > 4 * sketch.gap]
+    off = segments_of(*(piece for line in centres for piece in parts(line.difference(room), 1)))
+    on = segments_of(*(piece for line in kept for piece in parts(line.intersection(room), 1)))
+    edges = _edges_on(off, on, bodies, slab, sketch) if len(off) else shapely.MultiLineString()
+    if not edges.is_empty:
+        say.append(
+            f"the slab stops at a wall's face, as at {sketch.place(edges)}, and is supported along its edge there"
+        )
+    apart = [line for line in centres if line not in kept and not edges.dwithin(line, _room(sketch) / 2)]
+    sketch.leave_out("wall(s) lie outside the slab", apart, say)
+    return union([*kept, edges])
+
+
+def _lone_lines(segments: Array, outlined: float, slab: Geometry, sketch: Sketch, say: list[str]) -> Array:
+    """The single lines that are walls. Where most walls are `outlined`, by that length, a single line is no wall."""
+    lines = as_lines(segments)
+    if shapely.length(lines).sum() < outlined:
+        on_rim = shapely.covers(slab.boundary.buffer(sketch.gap), lines) & (shapely.length(lines) > thickest(sketch))
+        for line in lines[on_rim]:
+            what = "a single line on the slab's edge, taken as a wall though the others are drawn in outline"
+            sketch.ask(what, "move it to a layer of its own, and give that a role", line)
+        strays = parts(shapely.line_merge(shapely.multilinestrings(lines[~on_rim])), 1) if not on_rim.all() else []
+        sketch.leave_out(
+            "single line(s) lie among walls in outline", [s for s in strays if s.length > 4 * sketch.gap], say
+        )
+        return segments[on_rim]
+    for width, line in side_by_side(segments, slab, thickest(sketch), sketch):
+        what = f"two lines {sketch.length(width)} apart, taken as two walls, which may be the faces of one"
+        sketch.ask(what, "close its outline or draw its centre line, or give two walls a layer each", line)
+    return segments
+
+
+def walls_of(work: Linework, slab: Geometry, sketch: Sketch, say: list[str]) -> Walls:
+    work = _without_dashes(work, slab, sketch, say)
+    segments = work.segments
+    network = Network.of(segments, sketch.gap)
+    thin, wide = _faces(network, slab, sketch)
+    caps = _caps(network, union(thin), slab, sketch)
+    if len(caps):
+        before = union(thin).area
+        thin, wide = _faces(Network.of(np.concatenate([network.segments, caps]), sketch.gap), slab, sketch)
+        if union(thin).area > before * 1.0001:
+            say.append("faces that are left open at their ends are closed, and each pair is one wall")
+    outlines = union(body for body in parts(union(thin), 2) if thickness_of(body) > sketch.gap)
+    single = outside(segments, union([outlines, *wide]), sketch)
+    outlines = union([outlines, *_thick_walls(wide, outlines, shapely.length(as_lines(single)).sum(), work, sketch)])
+    if outlines.is_empty:
+        return Walls(union(as_lines(_lone_lines(segments, 0.0, slab, sketch, say))), shapely.MultiPoint())
+    half = CAVITY * thickest(sketch) / 2
+    bodies = outlines.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
+    centres, piers = _centres(parts(bodies, 2), sketch, say)
+    say += [
+        *closures(network, sketch),
+        f"{len(parts(bodies, 2))} wall(s) drawn in outline act along their centre lines",
+    ]
+    single = outside(segments, bodies, sketch)
+    if len(single):
+        single = _lone_lines(single, sum(line.length for line in centres), slab, sketch, say)
+    sketch.leave_out(
+        "pier(s) lie outside the slab", [pier for pier in piers if not slab.dwithin(pier, sketch.gap)], say
+    )
+    piers = [pier for pier in piers if slab.dwithin(pier, sketch.gap)]
+    if piers:
+        say.append(f"{len(piers)} pier(s), such as that at {sketch.place(piers[0])}, each support at one point")
+    lines = union([_under_the_slab(centres, bodies, slab, sketch, say), *as_lines(single)])
+    return Walls(lines, shapely.MultiPoint(piers))
