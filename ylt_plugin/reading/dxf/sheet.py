@@ -32,7 +32,7 @@ def in_box(placed: Placed, box: Box) -> Placed:
     """The figures that reach into the box. A frame round the whole box does not."""
     window, extents = shapely.box(*box), _extents(placed)
     meets = (extents[:, :2] <= box[2:]).all(axis=1) & (extents[:, 2:] >= box[:2]).all(axis=1)
-    whole: Array = (extents[:, :2] >= box[:2]).all(axis=1) & (extents[:, 2:] <= box[2:]).all(axis=1)
+    whole = np.asarray((extents[:, :2] >= box[:2]).all(axis=1) & (extents[:, 2:] <= box[2:]).all(axis=1))
     return [
         placed[number]
         for number in np.flatnonzero(meets)
