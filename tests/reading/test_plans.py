@@ -111,6 +111,7 @@ def test_a_band_in_outline_is_one_beam_and_two_loose_edges_are_asked_about(tmp_p
     assert_on(walls(Sheet().draw("BEAMS", box(0, 3, 12, 4.8)).read(tmp_path, groups=groups)), line(0, 3.9, 12, 3.9))
     edges = [line(0, y, 12, y) for y in (3, 4.5)]
     assert kinds(Sheet().draw("BEAMS", *edges).read(tmp_path, groups=groups)) == ["drawing"]
+    assert "drawing" in kinds(Sheet().draw("BEAMS", *edges, line(0, 3.75, 12, 3.75)).read(tmp_path, groups=groups))
     ribs = [line(0, y, 12, y) for y in (1, 2.5, 4, 5.5, 7)]
     assert kinds(Sheet().draw("BEAMS", *ribs).read(tmp_path, groups=groups)) == []
 
@@ -149,6 +150,39 @@ def test_architects_walls(name, tmp_path):
     assert kinds(slab) == []
 
 
+@pytest.mark.parametrize("glass", [(3.99, 4.014), (3.9, 4, 4.1), (3.9, 3.99, 4.01, 4.1)])
+def test_a_window_is_no_wall(glass, tmp_path):
+    sheet = Sheet().draw("WALLS", box(1, 3.9, 4, 4.1), box(7, 3.9, 11, 4.1), *(line(4, y, 7, y) for y in glass))
+    assert_on(walls(sheet.read(tmp_path)), shapely.MultiLineString([line(1, 4, 4, 4), line(7, 4, 11, 4)]))
+
+
+def test_dashes_that_were_exploded_are_no_wall(tmp_path):
+    dashes = [line(x, y, x, y + 0.3) for x in (5.9, 6.1) for y in np.arange(1, 7, 0.45)]
+    slab = Sheet().draw("WALLS", box(0, 0, 0.2, 8), box(11.8, 0, 12, 8), *dashes).read(tmp_path)
+    assert walls(slab).length == pytest.approx(16)
+
+
+def test_an_inner_wall_meets_one_that_the_slab_stops_at(tmp_path):
+    outer = box(-0.2, -0.2, 12.2, 8.2).difference(box(0, 0, 5.9, 8)).difference(box(6.1, 0, 12, 8))
+    assert walls(Sheet().draw("WALLS", outer).read(tmp_path)).length == pytest.approx(48, rel=1e-3)
+
+
+@pytest.mark.parametrize("layer", ["A-FLOR-OPNG", "SHAFT", "Stair well"])
+def test_an_opening_is_not_dropped_unasked(layer, tmp_path):
+    assert kinds(Sheet().draw(layer, box(1, 1, 3, 3)).read(tmp_path, groups={"*": "ignore"})) == ["drawing"]
+
+
+def test_outlines_inside_an_opening_and_a_load(tmp_path):
+    sheet = Sheet().draw("OPENINGS", box(1, 1, 4, 4), box(2, 2, 3, 3)).draw("Q", box(5, 1, 11, 7), box(6, 2, 8, 4))
+    slab = sheet.read(tmp_path, groups={"Q": "load q=1"})
+    assert slab.zones[0].geometry.area == pytest.approx(87) and kinds(slab) == ["drawing"]
+
+
+def test_a_void_between_two_walls_is_no_wall(tmp_path):
+    slab = Sheet().draw("WALLS", box(2, 3, 10, 3.8), box(2.1, 3.1, 9.9, 3.7)).read(tmp_path)
+    assert_on(walls(slab), box(2.05, 3.05, 9.95, 3.75).boundary)
+
+
 def test_a_lone_pier_supports_at_a_point_and_a_narrow_room_is_asked_about(tmp_path):
     (pier,) = Sheet().draw("WALLS", box(2, 2, 2.4, 2.4)).read(tmp_path).supports
     assert pier.kind == "column" and pier.geometry.distance(Point(2.2, 2.2)) < 1e-9 and not pier.geometry.length
@@ -168,7 +202,7 @@ def test_a_slab_that_is_drawn_to_any_part_of_its_walls_has_one_line_of_support(e
     assert_on(walls(slab), shapely.MultiLineString([line(x, 0, x, 8), line(12 - x, 0, 12 - x, 8)]))
 
 
-@pytest.mark.parametrize("drop", [box(5, 3, 7, 5), box(5.8, 3, 7, 5)])
+@pytest.mark.parametrize("drop", [box(5, 3, 7, 5), box(5.8, 3, 7, 5), box(6, 3, 7, 5)])
 def test_a_column_in_its_drop_panel(drop, tmp_path):
     slab = Sheet().draw("COLUMNS", drop, box(5.8, 3.8, 6.2, 4.2)).read(tmp_path)
     assert footprints(slab).area == pytest.approx(0.16)

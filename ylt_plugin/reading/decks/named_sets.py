@@ -16,7 +16,7 @@ def as_constrained(
 ) -> list[Support]:
     """`by_name` holds the groups whose role is from their own name. To an FE user, FIXED is any set that is held, so
     where the constraints leave it free to turn it is simply supported."""
-    doubtful = [support for support in supports if support.holds and support.name in by_name]
+    doubtful = [support for support in supports if support.restrains and support.name in by_name]
     if drawing.constraints is None or not doubtful:
         return supports
     mend = "give the set its role with --group"
@@ -29,8 +29,9 @@ def as_constrained(
     close, found = 1e-7 * union(drawing.surfaces).length, []
     held = union(support.geometry for support in constrained if support.holds).buffer(close)
     clamped = union(support.geometry for support in constrained if support.clamps).buffer(close)
+    mirrored = union(support.geometry for support in constrained if not support.holds).buffer(close).union(clamped)
     for support in supports:
-        if support in doubtful and not held.covers(support.edge):
+        if support in doubtful and not (held if support.holds else mirrored).covers(support.edge):
             what = f"'{support.name}', taken as a support by its name, where the deck's constraints do not hold it"
             questions.append(Question(DRAWING, what, mend))
         if support not in doubtful or not support.clamps or support.dimension != 1 or clamped.covers(support.geometry):

@@ -39,11 +39,14 @@ def _is_column(shape: Geometry, sketch: Sketch) -> bool:
 def _around_others(work: Linework, sketch: Sketch) -> list[Geometry]:
     shapes = [shape for shape in work.outlines if _is_column(shape, sketch)]
     tree = shapely.STRtree(shapes)
-    return [
-        shape
-        for shape in shapes
-        if any(shapes[i].area < 0.8 * shape.area for i in tree.query(shape.buffer(sketch.gap), "covers"))
-    ]
+    found = []
+    for shape in shapes:
+        room = shape.buffer(sketch.gap)
+        inside = [shapes[i] for i in tree.query(room, "intersects") if shapes[i].area < 0.8 * shape.area]
+        # At the slab's edge a drop panel stops short of the column's outer face.
+        if any(room.covers(one) or (room.covers(one.centroid) and one.area < 0.4 * shape.area) for one in inside):
+            found.append(shape)
+    return found
 
 
 def _without_centre_marks(work: Linework, sketch: Sketch, say: list[str]) -> Linework:
@@ -53,6 +56,8 @@ def _without_centre_marks(work: Linework, sketch: Sketch, say: list[str]) -> Lin
         [s.centroid.buffer(CENTRAL * s.area**0.5) for s in work.outlines],
     )
     marks = shapely.intersects(union(middles), lines)
+    first, second = shapely.STRtree(shapely.centroid(lines)).query(shapely.centroid(lines), "dwithin", sketch.gap)
+    marks[first[shapely.crosses(lines[first], lines[second])]] = True  # a cross, in a column of loose lines
     if marks.any():
         say.append(f"{marks.sum()} line(s) through the middles of columns are marks")
     return replace(work, lines=list(lines[~marks]))
@@ -84,4 +89,13 @@ def columns_of(work: Linework, sketch: Sketch, say: list[str]) -> Geometry:
                 f"a column {sketch.length(thickness_of(footprint))} across, which may be a drop panel, a pad or a core"
             )
             sketch.ask(what, "move it to another layer, or add --accept drawing if it is solid", footprint)
+    if len(work.dashed) < len(footprints):
+        for shape in work.dashed:
+            if (
+                shape.area
+                and any(shape.contains(footprint.centroid) for footprint in footprints)
+                and shape not in panels
+            ):
+                what = "a dashed column among full ones, which may stand on the slab and not under it"
+                sketch.ask(what, "move it to another layer, or add --accept drawing if it is a support", shape)
     return union(footprints)

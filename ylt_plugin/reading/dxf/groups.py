@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
-from ...geometry import Geometry, near, only, union
+from ...geometry import Geometry, near, only, parts, union
 from ...model import names
 from ...model.roles import DIMENSIONS, SHAPED_LOADS, leading_phrase
 from ...model.shapes import SHAPES
@@ -22,6 +22,7 @@ from .outlines import open_outline, strays_of, surface_of
 from .roles import Given, Role, held
 from .walls import walls_of
 
+LARGEST_ISLAND = 0.25  # share of the slab
 WALLS = ("supported", "clamped")
 OUTLINES = ("slab", "opening")  # read first, in this order, since the other layers are read against them
 
@@ -45,12 +46,33 @@ def _load_dimension(work: Linework, sketch: Sketch, say: list[str]) -> int:
     return held[0]
 
 
+def _without_islands(openings: Geometry, slab: Geometry, sketch: Sketch, say: list[str]) -> Geometry:
+    """An outline inside an opening is a stair's well or a trim, unless it is a fair part of the slab."""
+    islands = [shapely.Polygon(ring) for piece in parts(openings, 2) for ring in piece.interiors]
+    islands = [island for island in islands if island.area < LARGEST_ISLAND * slab.area]
+    if islands:
+        say.append(f"{len(islands)} outline(s) inside openings, as at {sketch.place(islands[0])}, are part of them")
+    return union([openings, *islands])
+
+
+def _ask_about_holes(load: Geometry, slab: Geometry, sketch: Sketch) -> None:
+    for hole in (shapely.Polygon(ring) for piece in parts(load, 2) for ring in piece.interiors):
+        if hole.difference(load).intersection(slab).area > hole.area / 2:
+            what = "an outline inside another, which is taken as a hole with no load in it"
+            sketch.ask(what, "give each loaded area a layer of its own, or add --accept drawing", hole)
+
+
 def _drawn(work: Linework, role: str, surface: bool, slab: Geometry, sketch: Sketch, say: list[str]) -> list[Geometry]:
     """What a layer's lines make: a surface or lines, and for walls their piers too."""
     if role == "column":
         return [columns_of(work, sketch, say)]
+    if role == "opening":
+        return [_without_islands(surface_of(with_widths(work), role, sketch, say), slab, sketch, say)]
     if surface:
-        return [surface_of(with_widths(work) if role == "opening" else work, role, sketch, say)]
+        found = surface_of(work, role, sketch, say)
+        if role != "slab":
+            _ask_about_holes(found, slab, sketch)
+        return [found]
     if role in WALLS:
         walls = walls_of(work, slab, sketch, say)
         return [walls.lines, walls.piers]

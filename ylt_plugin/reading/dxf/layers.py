@@ -104,17 +104,17 @@ def _without_hidden_blocks(document: Document, options: ReadOptions, warnings: l
         text = f"the blocks on the {reason} layer '{title}' are not read, though they hold parts of {listed}"
         warnings.append(text)
         weakens = any(one.role in WEAKEN for other in inside for one in given[other])
-        if weakens and reason == "ignored" and given[layer][0].by_default:
+        if weakens and (layer not in given or given[layer][0].by_default):
             questions.append(Question(DRAWING, text, f"ignore '{title}' by name, or move those blocks to layer 0"))
     if unread:
         document.leave_out_blocks(set(unread))
     return questions
 
 
-def _dropped_by_default(titles: dict[str, str], given: Given, hidden: set[str]) -> Iterator[Question]:
+def _dropped_by_default(titles: dict[str, str], given: Given) -> Iterator[Question]:
     for layer, title in titles.items():
         mine = given[layer]
-        if mine[0].by_default and not is_used(mine) and layer not in hidden and hinted_role(title) in WEAKEN:
+        if mine[0].by_default and not is_used(mine) and hinted_role(title) in WEAKEN:
             what = f"layer '{title}', which '*' ignores, though by its name it may hold openings or loads"
             yield Question(DRAWING, what, "give it a role, or ignore it by name")
 
@@ -145,7 +145,7 @@ def read_dxf(path: Path, options: ReadOptions) -> Drawing:
     require_layers({layer: document.titles[layer] for layer, _ in document.holdings}, options.roles)
     questions = _without_hidden_blocks(document, options, warnings)
     titles, given = _layers(document, options)
-    questions += _dropped_by_default(titles, given, document.hidden)
+    questions += _dropped_by_default(titles, given)
     given = {layer: mine for layer, mine in given.items() if is_used(mine)}
     roles: dict[str, set[str | None]] = {layer: {one.role for one in mine} for layer, mine in given.items()}
     figures, box = _figures(document, set(given), options.scale), _box(options)

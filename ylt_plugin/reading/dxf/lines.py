@@ -24,7 +24,7 @@ from .linework import Linework, Sketch
 from .outlines import closures
 
 ALONGSIDE = 0.2  # the sine within which two chords follow each other round a curve
-WIDEST_BAND = 2.5, 0.3  # a band beam is at most this many metres wide, and this share of the slab's size
+WIDEST_BAND = 2.5, 0.35  # a band beam is at most this many metres wide, and this share of the slab's size
 SLENDER = 2.5  # widths that it is long, at least
 
 
@@ -83,21 +83,22 @@ def _bands(work: Linework, slab: Geometry, sketch: Sketch) -> list[Geometry]:
 
 
 def _ask_about_bands(segments: Array, slab: Geometry, sketch: Sketch) -> None:
-    """Ribs come in rows. Two lines that are far nearer each other than any third may be one band's edges."""
+    """Ribs come in longer rows. Two or three lines together may be one band's edges, and its centre line."""
     widest, lines = min(WIDEST_BAND[0] * sketch.metre, WIDEST_BAND[1]), as_lines(segments)
-    way, lengths = unit(segments[:, 1] - segments[:, 0]), norm(segments[:, 1] - segments[:, 0])
-    mine, other, share, foot = pairs_within(segments.mean(axis=1), segments, 2 * widest)
-    apart = norm(foot - segments.mean(axis=1)[mine])
-    beside = (np.abs(cross(way[mine], way[other])) < 0.02) & (apart > sketch.gap) & (share > 0) & (share < 1)
-    mine, other, apart = mine[beside], other[beside], apart[beside]
-    for first, second, width in zip(mine, other, apart):
-        alone = (np.isin(mine, [first, second]) & (apart < 1.5 * width)).sum() <= 2
-        at_edges = all(slab.boundary.dwithin(lines[i].centroid, sketch.gap) for i in (first, second))
-        if first < second and alone and not at_edges and width <= widest and lengths[first] > 1.5 * SLENDER * width:
-            what = "two lines side by side, taken as two beams, which may be the edges of one band"
-            sketch.ask(
-                what, "draw a band's centre line or close its outline, or give two beams a layer each", lines[first]
-            )
+    way, middles = unit(segments[:, 1] - segments[:, 0]), segments.mean(axis=1)
+    mine, other, share, _ = pairs_within(middles, segments, widest)
+    beside = (np.abs(cross(way[mine], way[other])) < 0.02) & (share > 0) & (share < 1)
+    row = components(len(segments), np.column_stack([mine, other])[beside])
+    for number in np.unique(row):
+        members = np.flatnonzero(row == number)
+        offsets = cross(way[members[0]], middles[members])
+        width, count = float(np.ptp(offsets)), len(np.unique(np.round(offsets / sketch.gap)))
+        at_edges = near(slab.boundary, middles[members], sketch.gap).sum() > 1
+        slender = shapely.length(lines[members]).max() > SLENDER * width
+        if count <= 3 and sketch.gap < width <= widest and slender and not at_edges:
+            what = f"{count} lines side by side, each taken as a beam, which may be those of one band"
+            mend = "draw only a band's centre line or its closed outline, or give each beam a layer"
+            sketch.ask(what, mend, lines[members[0]])
 
 
 def lines_of(work: Linework, slab: Geometry, beams: bool, sketch: Sketch, say: list[str]) -> Geometry:

@@ -16,6 +16,11 @@ from .document import Document
 
 NEEDS_KEYS = ("load", "dead", "beam", "vehicle")
 WEAKEN = ("opening", "load", "dead", "vehicle")  # leaving one of these out makes the slab look stronger
+HOLES = re.compile(
+    r"opng|open|void|hole|cut.?out|shaft|riser|penetr|sleeve|duct|stair|well\b|\blift|elevator|atrium|(roof|sky).?light"
+    r"|aussparung|durchbruch|ffnung|tr[eé]mie|hueco|sparing",
+    re.I,
+)
 
 
 @dataclass(frozen=True)
@@ -96,6 +101,8 @@ def unread_blocks(document: Document, given: Given) -> dict[str, str]:
 
 def hinted_role(title: str) -> str | None:
     """What a layer's name suggests that it holds. It is never taken as its role."""
+    if HOLES.search(title):
+        return "opening"
     if re.search(r"col(s|umns?)?\b", title, re.I):
         return "column"
     return later_role(title, 2) or later_role(title, 1)

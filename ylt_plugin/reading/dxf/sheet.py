@@ -86,9 +86,11 @@ def _faces(placed: Placed) -> Array:
     return shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
 
 
-def _usual_width(placed: Placed) -> float | None:
-    """Marks may cut an outline into several faces."""
+def _usual_width(placed: Placed, solid: bool = False) -> float | None:
+    """Marks may cut an outline into several faces. A steel section counts as `solid`."""
     faces = _faces(placed[:MOST_MEASURED])
+    if solid:
+        faces = shapely.convex_hull(faces)
     widths = [thickness_of(face) for face in faces if face.interiors]
     widths += [thickness_of(piece) for piece in parts(union(face for face in faces if not face.interiors), 2)]
     return float(np.median(widths)) if widths else None
@@ -102,6 +104,6 @@ def sizes_of(slabs: Placed, columns: Placed, walls: Placed, scale: float) -> Siz
     slab = float(np.ptp(np.reshape(boxes, (-1, 2, 2)), axis=1).max())
     if not slab:
         return None
-    column, wall = _usual_width(columns), _usual_width(walls)
+    column, wall = _usual_width(columns, solid=True), _usual_width(walls)
     wall = wall if wall and wall < 0.05 * slab else None
     return Sizes(slab / scale, column and column / scale, wall and wall / scale)

@@ -7,7 +7,7 @@ _UNITS |= {6: ("metres", 1.0), 10: ("yards", 0.9144), 14: ("decimetres", 0.1)}
 NAMES = {metres: name for name, metres in _UNITS.values()}
 USUAL = (1.0, 0.001, 0.01, 0.0254, 0.3048)  # in the order in which they are tried
 # In metres: a slab's length, a column's width and a wall's thickness that could be built.
-SLAB, COLUMN, WALL = (2.0, 300.0), (0.1, 2.0), (0.07, 1.2)
+SLAB, COLUMN, WALL = (2.0, 300.0), (0.075, 2.0), (0.07, 1.2)
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,9 @@ class Sizes:
     wall: float | None = None
 
     def misfits(self, unit: float) -> int:
-        """How many of them could not be built, if one unit is so many metres."""
-        pairs = ((self.slab, SLAB), (self.column, COLUMN), (self.wall, WALL))
-        return sum(not least <= size * unit <= most for size, (least, most) in pairs if size)
+        """What could not be built, if one unit is so many metres. A column counts least, as a post can be slender."""
+        rows = ((self.slab, SLAB, 2), (self.column, COLUMN, 1), (self.wall, WALL, 2))
+        return sum(weight for size, (least, most), weight in rows if size and not least <= size * unit <= most)
 
 
 @dataclass(frozen=True)

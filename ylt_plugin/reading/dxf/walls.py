@@ -1,7 +1,7 @@
 """A layer of walls, as engineers and architects draw them. What can mean two things is taken the weaker way or left
 out, which is safe for a support, or else it is asked about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -28,6 +28,8 @@ from .linework import Linework, Sketch
 from .outlines import closures
 
 CAVITY = 0.25  # share of the thickest wall, which makes 0.16 m; leaves that are nearer are one wall
+THINNEST, VOID = 0.1, 0.45  # shares of it too: 0.065 m, under which an outline is glass or a door; and 0.3 m
+FEWEST_DASHES = 4
 FEWEST_CHORDS = 8  # corners from which an outline may be that of a curved wall
 
 
@@ -58,6 +60,71 @@ def _faces(network: Network, slab: Geometry, sketch: Sketch) -> tuple[list[Geome
     return thin, wide
 
 
+def _shared(faces: list[Geometry]) -> list[dict[int, float]]:
+    """For each face, the length of the side that it shares with each of its neighbours."""
+    found: list[dict[int, float]] = [{} for _ in faces]
+    edges = shapely.boundary(faces)
+    for first, second in shapely.STRtree(faces).query(faces, "touches").T.tolist() if faces else ():
+        found[first][second] = edges[first].intersection(edges[second]).length
+    return found
+
+
+def _walls_among(faces: list[Geometry], sketch: Sketch, say: list[str]) -> tuple[list[Geometry], list[Geometry]]:
+    """The thin faces that are wall, and the windows and doors. A void has thinner walls along it. A window is split
+    along its length, between two jambs of wall that is not."""
+    shared, widths = _shared(faces), [thickness_of(face) for face in faces]
+    voids = {
+        number
+        for number, face in enumerate(faces)
+        if widths[number] > VOID * thickest(sketch)
+        and sum(size for other, size in shared[number].items() if widths[other] < widths[number]) > 0.7 * face.length
+    }
+    kept = [number for number in range(len(faces)) if number not in voids]
+    split = {n for n in kept if any(o not in voids and s > 0.4 * faces[n].length for o, s in shared[n].items())}
+    whole, windows = union(faces[number] for number in kept if number not in split), []
+    for strip in parts(union(faces[number] for number in split), 2):
+        sides = sorted(as_lines(segments_of(strip.minimum_rotated_rectangle)), key=lambda side: side.length)
+        between_jambs = all(whole.dwithin(side.centroid, sketch.gap) for side in sides[:2])
+        if (
+            between_jambs
+            and sides[-1].length > thickest(sketch)
+            and strip.area > 0.8 * strip.minimum_rotated_rectangle.area
+        ):
+            windows.append(strip)
+    glazed = union(windows)
+    solid = union(faces[number] for number in kept if not glazed.contains(faces[number].representative_point()))
+    half = THINNEST * thickest(sketch) / 2
+    thick = solid.buffer(-half, join_style="mitre").buffer(1.001 * half, join_style="mitre")
+    leaves = [leaf for leaf in parts(solid.difference(thick), 2) if leaf.length > 2 * thickest(sketch)]
+    leaves = [leaf for leaf in leaves if thickness_of(leaf) > sketch.gap / 2]
+    sketch.leave_out("outline(s) are windows or doors, or too thin for a wall", [*windows, *leaves], say)
+    walls = parts(solid.difference(union(leaves)) if leaves else solid, 2)
+    return [wall for wall in walls if thickness_of(wall) > 2 * half], [*windows, *leaves]
+
+
+def _with_cavities(outlines: Geometry, sketch: Sketch) -> Geometry:
+    """Leaves that run side by side are joined, but no wall is carried on across a gap in it."""
+    half = CAVITY * thickest(sketch) / 2
+    closed = outlines.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
+    gaps = parts(closed.difference(outlines.buffer(half / 100, join_style="mitre")), 2)
+    short = [gap.buffer(half / 50, join_style="mitre") for gap in gaps if gap.length < 2 * thickest(sketch)]
+    short = [gap for gap in short if len(parts(gap.intersection(outlines), 2)) > 1]
+    return closed.difference(union(short)) if short else closed
+
+
+def _as_outlines(work: Linework, sketch: Sketch) -> Linework:
+    """A polyline that is as wide as a wall is a wall in outline. A short line that meets no other is a dash."""
+    wide = [(shape, width) for shape, width in work.wide if width >= THINNEST * thickest(sketch)]
+    wide = [(shape, width) for shape, width in wide if width <= thickest(sketch) and shape not in work.dashed]
+    bodies = [(s.boundary if s.area else s).buffer(w / 2, cap_style="flat", join_style="mitre") for s, w in wide]
+    work = work.without([shape for shape, _ in wide])
+    tree = shapely.STRtree([*work.lines, *shapely.boundary(work.outlines)])
+    short = [line for line in work.lines if line.length < thickest(sketch)]
+    dashes = [line for line in short if len(tree.query(line, "dwithin", sketch.gap)) == 1]
+    dashed = [*work.dashed, *dashes] if len(dashes) >= FEWEST_DASHES else work.dashed
+    return replace(work, fills=[*work.fills, *parts(union(bodies), 2)], dashed=dashed)
+
+
 def _caps(network: Network, bodies: Geometry, slab: Geometry, sketch: Sketch) -> Array:
     """Lines that close the ends of faces which are left open, as at a door: from each free end across to the nearest
     face on either side."""
@@ -83,6 +150,9 @@ def _without_dashes(work: Linework, slab: Geometry, sketch: Sketch, say: list[st
     if not work.dashed or sum(shape.length for shape in work.dashed) >= shapely.length(as_lines(solid.segments)).sum():
         return work
     if not _faces(Network.of(solid.segments, sketch.gap), slab, sketch)[0]:
+        for shape in work.dashed:
+            what = "a dashed line among full ones, taken as a wall"
+            sketch.ask(what, "move it to a layer of its own, and give that a role", shape)
         return work
     sketch.leave_out("dashed shape(s) lie among walls in full outline", work.dashed, say)
     return solid
@@ -154,7 +224,11 @@ def _under_the_slab(
         )
     apart = [line for line in centres if line not in kept and not edges.dwithin(line, _room(sketch) / 2)]
     sketch.leave_out("wall(s) lie outside the slab", apart, say)
-    return union([*kept, edges])
+    trimmed = []
+    for line in kept:  # one that runs along the edge may lie a hair outside it
+        strictly, nearly = line.intersection(slab), line.intersection(room)
+        trimmed += parts(strictly if strictly.length > nearly.length - 6 * sketch.gap else nearly, 1)
+    return union([*trimmed, edges])
 
 
 def _lone_lines(segments: Array, outlined: float, slab: Geometry, sketch: Sketch, say: list[str]) -> Array:
@@ -177,7 +251,7 @@ def _lone_lines(segments: Array, outlined: float, slab: Geometry, sketch: Sketch
 
 
 def walls_of(work: Linework, slab: Geometry, sketch: Sketch, say: list[str]) -> Walls:
-    work = _without_dashes(work, slab, sketch, say)
+    work = _without_dashes(_as_outlines(work, sketch), slab, sketch, say)
     segments = work.segments
     network = Network.of(segments, sketch.gap)
     thin, wide = _faces(network, slab, sketch)
@@ -187,13 +261,15 @@ def walls_of(work: Linework, slab: Geometry, sketch: Sketch, say: list[str]) -> 
         thin, wide = _faces(Network.of(np.concatenate([network.segments, caps]), sketch.gap), slab, sketch)
         if union(thin).area > before * 1.0001:
             say.append("faces that are left open at their ends are closed, and each pair is one wall")
-    outlines = union(body for body in parts(union(thin), 2) if thickness_of(body) > sketch.gap)
+    walls, glazed = _walls_among(thin, sketch, say)
+    outlines = union(walls)
+    if glazed:
+        segments = outside(segments, union(glazed), sketch)
     single = outside(segments, union([outlines, *wide]), sketch)
     outlines = union([outlines, *_thick_walls(wide, outlines, shapely.length(as_lines(single)).sum(), work, sketch)])
     if outlines.is_empty:
         return Walls(union(as_lines(_lone_lines(segments, 0.0, slab, sketch, say))), shapely.MultiPoint())
-    half = CAVITY * thickest(sketch) / 2
-    bodies = outlines.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
+    bodies = _with_cavities(outlines, sketch)
     centres, piers = _centres(parts(bodies, 2), sketch, say)
     say += [
         *closures(network, sketch),
