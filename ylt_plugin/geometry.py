@@ -220,3 +220,11 @@ def tidy(geometry: Geometry) -> Geometry:
 
 def union(geometries: Iterable[Geometry]) -> Geometry:
     return shapely.union_all(list(geometries))
+
+
+def inertia_of(surface: Geometry) -> tuple[Array, Array]:
+    """The centroid, and the integral over the area of r r' about it, by triangles from there to each side."""
+    centre = shapely.get_coordinates(surface.centroid)[0]
+    first, second = np.moveaxis(segments_of(shapely.orient_polygons(surface)) - centre, 1, 0)
+    products = sum(np.einsum("ni,nj->nij", r, r) for r in (first, second, first + second))
+    return centre, np.einsum("n,nij->ij", cross(first, second) / 24, products)

@@ -153,6 +153,13 @@ def others():
     row("shakedown of eight bays", cost(run), f"{run['lower']:.4g} to {run['upper']:.4g}")
 
 
+def connections():
+    table("template", "bracket", "cost", "lines")
+    for name in ("end_plate", "base_plate", "hollow_section", "parapet", "masonry_panel", "pad_footing"):
+        run = solve(ROOT / "gmsh_scripts" / f"{name}.geo")
+        row(name, f"{run['lower']:.4g} to {run['upper']:.4g}", cost(run), len(run["pattern"]["yield_lines"]))
+
+
 def _large_drawing(path):
     """The sample plan, with 20 MB of furniture, text and lines on layers that are ignored."""
     document, rng = ezdxf.readfile(SAMPLES / "apartment_plan.dxf"), np.random.default_rng(0)
@@ -191,7 +198,7 @@ def reading():
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (panels, patterns, floors, growth, reading, others)}
+    sections = {section.__name__: section for section in (panels, patterns, floors, growth, connections, reading, others)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for chosen in sys.argv[1:] or sections:

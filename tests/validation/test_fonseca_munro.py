@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from tests.support.random_slabs import random_slab
 from tests.support.slabs import JOHANSEN_CASES, case
 from ylt_plugin.meshing.generate import first_mesh
-from ylt_plugin.meshing.slab_mesh import FREE, SlabMesh
+from ylt_plugin.meshing.slab_mesh import SlabMesh
 from ylt_plugin.placing.resolve import resolve
 from ylt_plugin.solvers.clock import Clock
 from ylt_plugin.yield_lines.network import Network
@@ -26,7 +26,7 @@ def assert_forms_agree(slab):
     assert (nodal.moments <= sagging + 1e-4).all() and (nodal.moments >= -hogging - 1e-4).all()
     load = nodal.load_factor * space.work(slab_mesh.live) + space.work(slab_mesh.dead)
     carried = space.rotation.T @ (nodal.moments * slab_mesh.hinge_lengths)
-    assert (carried - load)[space.restraint == FREE] == pytest.approx(0, abs=1e-5)
+    assert (carried - load)[space.statics.free] == pytest.approx(0, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", JOHANSEN_CASES)

@@ -19,6 +19,7 @@ from .findings import (
     AtLoad,
     Beams,
     CombinationResult,
+    Connection,
     Design,
     Failure,
     PlacedVehicle,
@@ -74,6 +75,7 @@ class Answer:
     residuals: Residuals | None = None
     at_load: AtLoad | None = None
     beams: Beams | None = None
+    connection: Connection | None = None
     vehicles: tuple[PlacedVehicle, ...] = ()
     lower_at_place: float | None = None
     combinations: tuple[CombinationResult, ...] = ()

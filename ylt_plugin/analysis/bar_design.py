@@ -41,7 +41,7 @@ def _sized(plan: Plan, needed: Plan) -> Slab:
         built = replace(zone, criterion=None, section=section)
         return replace(built, name=spell(built, longest=1000, as_drawn=True))
 
-    supports = [replace(s, m=new.m, m_top=new.m_top) for s, new in zip(plan.source.supports, needed.slab.supports)]
+    supports = [replace(new, geometry=s.geometry) for s, new in zip(plan.source.supports, needed.slab.supports)]
     return replace(plan.source, zones=[sized(zone) for zone in plan.source.zones], supports=supports)
 
 

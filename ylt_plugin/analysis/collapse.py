@@ -10,7 +10,7 @@ from ..bounds.reactions import reactions
 from ..elements.deflection import Mechanism
 from ..elements.unfold import whole_mechanism
 from ..errors import AnalysisError, DeadLoadError, InputError, MechanismError, reported
-from ..placing.plan import Plan
+from ..placing.plan import RIGID, Plan
 from ..placing.stability import require_stable
 from ..placing.symmetry import Folded, fold
 from ..solvers.clock import Clock
@@ -20,6 +20,7 @@ from ..yield_lines.pattern import pattern_of
 from .answer import Answer, Evidence
 from .beams import beams_in
 from .bracket import Bracket
+from .connection import connection_of
 from .dead_load import NO_STRENGTH, DeadLoad, brought_down, require_dead_load_carried, unchecked
 from .design_load import DesignLoad
 from .failure import place_of_failure
@@ -136,6 +137,16 @@ def roughly(plan: Plan, clock: Clock) -> Answer:
     return replace(answer, upper=max(answer.upper, 1e-12), converged=False)
 
 
+def _require_unbent(mechanism: Mechanism) -> None:
+    slab_mesh, work = mechanism.space.slab_mesh, mechanism.dissipation
+    in_rigid = work[slab_mesh.zone == len(slab_mesh.plan.zones)].sum()
+    if in_rigid > RIGID / 1000 and in_rigid > work.sum() / 2 > mechanism.support_dissipation:
+        raise InputError(
+            "the load goes through a rigid part straight into supports that have no limit, so no load factor makes the "
+            "plate collapse; give them push= or pull="
+        )
+
+
 def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     require_stable(plan)
     method, lines_only = settings.method, [zone.strength for zone in plan.zones if zone.strength.lines_only]
@@ -154,6 +165,7 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     bracket, dead = _sought(bracket, settings, bool(lines_only), clock)
 
     answer, shown = _from_above(bracket, method, clock)
+    _require_unbent(answer._evidence.mechanism or shown)
     if plan.carries_nothing(answer.upper):
         if shown.dead_work > 1e-6 * shown.live_work:
             error = DeadLoadError("the slab fails under its dead load alone. Raise the capacities, or add supports")
@@ -168,7 +180,9 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         text for text in (*search.failures, *bracket.failures) if not (answer.converged and "its limit" in text)
     ]
     answer = at_design_load.added_to(replace(answer, warnings=(*answer.warnings, *dict.fromkeys(failures))), clock)
-    return replace(answer, beams=beams_in(shown, answer._evidence.at_load))
+    evidence = answer._evidence
+    connection = connection_of(evidence.mechanism or shown, evidence.safe)
+    return replace(answer, beams=beams_in(shown, evidence.at_load), connection=connection)
 
 
 def _with_lower_bound(answer: Answer, bracket: Bracket) -> Answer:

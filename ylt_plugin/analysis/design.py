@@ -22,7 +22,7 @@ from .bar_design import with_bars
 from .collapse import collapse
 from .combinations import governing
 from .dead_load import dead_load_alone
-from .findings import Design, Fixity, SizedBeam, SizedZone
+from .findings import Design, Fixity, SizedBeam, SizedSupport, SizedZone
 from .load_questions import with_model_questions
 from .loadings import Loading, loadings_of
 from .missing_steel import require_enough_layers
@@ -91,6 +91,16 @@ def _capacities(plan: Plan) -> tuple[SizedZone, ...]:
     return tuple(found)
 
 
+def _limits(plan: Plan) -> tuple[SizedSupport, ...]:
+    found = []
+    for support in plan.slab.supports:
+        keys = ("m", "m_top") if support.is_joint else ("push", "pull")
+        limits = {key: _rounded_up(getattr(support, key)) for key in keys if getattr(support, key)}
+        if limits:
+            found.append(SizedSupport(support.name, limits))
+    return tuple(found)
+
+
 def _least_factor(loadings: list[Loading], settings: Settings, clock: Clock) -> Answer:
     if settings.method not in ("auto", "bounds"):
         raise InputError("a safe design needs a lower bound; use --method auto or bounds")
@@ -135,7 +145,7 @@ def design(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     supports = needed.slab.supports
     fixities = tuple(Fixity(s.name, _rounded_up(s.fixity)) for s in supports if s.fixity)
     beams = tuple(SizedBeam(s.name, _rounded_up(s.m or 0), _rounded_up(s.m_top or 0)) for s in supports if s.bends)
-    answer = replace(answer, design=Design(_capacities(needed), fixities, beams))
+    answer = replace(answer, design=Design(_capacities(needed), fixities, beams, supports=_limits(needed)))
     return _with_bars(answer, plan, needed, settings, clock)
 
 
@@ -143,6 +153,9 @@ def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) ->
     """The bracket is that of the factor which the new capacities still need, so its upper end is at most 1."""
     if not all(isinstance(zone.criterion, Johansen) for zone in plan.zones):
         raise InputError("least-steel design is for reinforced concrete; every zone must have criterion=johansen")
+    for support in plan.supports:
+        if not support.is_classical:
+            raise InputError(f"least-steel design cannot take '{support.name}'; leave out --least-steel")
     if plan.source.vehicles:
         raise InputError("least-steel design does not apply to vehicles; leave out --least-steel")
     if not 0 <= minimum < math.inf:

@@ -35,6 +35,8 @@ def _around(peak: Array, plan: Plan) -> list[tuple[int, Array]]:
             found += [(number, xy) for xy in feet(np.tile(peak, (len(segments), 1)), segments)[1]]
         else:
             found += [(number, xy) for xy in shapely.get_coordinates(shapely.centroid(pieces or None))]
+    if not found:
+        return []
     offsets = (np.array([xy for _, xy in found]) - peak) @ plan.axes.T
     quarter = (np.arctan2(offsets[:, 1], offsets[:, 0]) + 0.01) % (2 * np.pi) // (np.pi / 2)
     order = np.argsort(np.round(norm(offsets), 9), kind="stable")
@@ -50,7 +52,7 @@ def place_of_failure(mechanism: Mechanism, plan: Plan) -> Failure:
         return x, y
 
     supports = [
-        NearSupport(plan.supports[number].name, plan.supports[number].kind == "column", outward(xy))
+        NearSupport(plan.supports[number].name, plan.supports[number].is_column, outward(xy))
         for number, xy in _around(peak, plan)
     ]
     box = (*outward(moving.min(axis=0)), *outward(moving.max(axis=0)))
@@ -69,6 +71,6 @@ def in_words(failure: Failure) -> list[str]:
         where = "in the bay held by"
     corners = f"{at(failure.bounds[:2])} to {at(failure.bounds[2:])}"
     return [
-        f"It gives way {where} {' and '.join(around)}",
+        f"It gives way {where} {' and '.join(around)}" if around else "It gives way as a whole",
         f"The deflection is greatest at {at(failure.position)}; the part that moves reaches from {corners}",
     ]

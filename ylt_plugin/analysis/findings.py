@@ -151,6 +151,14 @@ class SizedBeam:
 
 
 @dataclass(frozen=True)
+class SizedSupport:
+    """The `push`, `pull`, `m` or `m_top` that a support of limited strength or a joint needs."""
+
+    support: str
+    limits: Mapping[str, float]
+
+
+@dataclass(frozen=True)
 class Bars:
     """The sections that a design offers, analysed again. `lower` and `upper` bound the factor that they still need."""
 
@@ -172,6 +180,7 @@ class Design:
     least_steel: bool = False
     has_sections: bool = False
     bars: Bars | None = None
+    supports: tuple[SizedSupport, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -184,3 +193,31 @@ class Shakedown:
     alternating_plasticity: float | None
     load_cases: int
     singular_points: tuple[Place, ...]
+
+
+@dataclass(frozen=True)
+class WorkShare:
+    """The part of the mechanism's work that the plate does, or a support of this kind."""
+
+    name: str
+    kind: str
+    share: float
+
+
+@dataclass(frozen=True)
+class GroundPressure:
+    """Ground with no limit bears on lines and points, and has no greatest `pressure`."""
+
+    name: str
+    force: float
+    pressure: float | None
+
+
+@dataclass(frozen=True)
+class Connection:
+    """The forces are at the lower bound, upward positive. Nothing `gives_way` if the slab only tips or lifts."""
+
+    gives_way: tuple[WorkShare, ...]
+    bolts: tuple[MemberForce, ...] = ()
+    prying: float | None = None
+    ground: tuple[GroundPressure, ...] = ()

@@ -36,7 +36,7 @@ class CellBounds:
 
 
 def _unloaded(plan: Plan) -> Plan:
-    if plan.source.loads or plan.source.vehicles or any(s.kind != "free" for s in plan.supports):
+    if plan.source.loads or plan.source.vehicles or any(not s.is_free for s in plan.supports):
         raise InputError("a cell has zones and holes only; remove its supports and loads")
     return replace(plan, loads=(), supports=())
 

@@ -45,7 +45,7 @@ def _self_weight(plan: Plan, settings: Settings) -> Iterator[Question]:
     zones = [zone for zone in plan.zones if isinstance(zone.section, Section)]
     if not zones or settings.loads == DESIGN or plan.source.bearing is not None:
         return
-    dead = [load for load in plan.loads if load.dead and load.dimension == 2 and not is_upward(load)]
+    dead = [load for load in plan.loads if load.dead and load.is_spread and not is_upward(load)]
     dead = [load for load in dead if not ON_TOP.search(load.name) or WITH_SLAB.search(load.name)]
     outlines = segments_of(*(zone.geometry for zone in zones), *(load.geometry for load in dead))
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(as_lines(outlines)))))
@@ -113,7 +113,7 @@ def _counterweights(plan: Plan, layout: Layout) -> Iterator[Question]:
     """Expression 6.10 gives all weight one factor, which will not do where one weight holds up another."""
     if not layout.has_overhang:
         return
-    if any(support.liftoff for support in plan.supports):
+    if any(support.holds and not support.limits[1] for support in plan.supports):
         what = "overturning (EQU), which takes 0.9 of the weight that holds the slab down and 1.1 of the rest"
         yield Question(LOADS, what, "give those weights a case each, and write that combination in the TOML file")
     dead = [load for load in plan.loads if load.dead and not is_upward(load)]
@@ -139,7 +139,7 @@ def _windows(plan: Plan) -> Iterator[Question]:
         holes += [bite for bite, rim in zip(bites, rims) if bite.length - rim < NOTCH * rim]
     drawn = union([plan.footprints, *(shape for _, shape in named)])
     gaps += [("a gap", hole) for hole in holes if hole.difference(drawn).area > hole.area / 2]
-    pressures = [load for load in plan.loads if load.dimension == 2 and load.q]
+    pressures = [load for load in plan.loads if load.is_spread and load.q]
     lines = union(load.geometry for load in plan.loads if load.dimension == 1).buffer(1e-6)
     for name, gap in gaps:
         rim = rim_of(gap, plan.region)
@@ -166,8 +166,10 @@ def _arrangement(plan: Plan, settings: Settings, layout: Layout) -> Iterator[Que
         return
     shape = "an overhang" if layout.has_overhang else "several bays"
     for load in plan.loads:
-        if load.dead or load.dimension != 2 or load.vehicle is not None or not load.q:
+        if load.dead or not load.is_spread or load.vehicle is not None or not load.q:
             continue
+        if load.geometry.difference(plan.rigid).area < 1e-9:
+            continue  # a stub's force
         wanted = wants_arranging(load, settings)
         if wanted or (wanted is None and concrete_of(plan)):
             what = f"'{load.name}' on a part of the slab only: it has {shape}, and the load was not arranged"
@@ -179,6 +181,12 @@ def _scope(plan: Plan, settings: Settings, loadings: list[Loading]) -> Iterator[
     skipped = [f"'{one.name}'" for one in loadings if settings.combination and one.name not in settings.combination]
     if skipped:
         yield Question(SCOPE, f"the combinations that --combination leaves out: {', '.join(skipped)}")
+    if any(support.is_bolt or support.is_rigid for support in plan.supports):
+        yield Question(
+            SCOPE, "welds, the bolts' shear and pull-through, membrane action, and the rigid parts' strength"
+        )
+    if any(support.is_bed and support.gives_way for support in plan.supports):
+        yield Question(SCOPE, "settlement and sliding: the ground is rigid until it gives way at its pressure")
     never = "deflection, cracking, fire, fatigue, detailing, and the supports themselves"
     conditions = "; ".join(dict.fromkeys(section.code.conditions for section in concrete_of(plan)))
     if conditions:

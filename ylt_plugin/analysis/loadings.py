@@ -46,7 +46,7 @@ def case_of(load: Load) -> str:
 
 
 def is_upward(load: Load) -> bool:
-    return load.total < 0
+    return load.total < 0 and not load.is_couple
 
 
 def _formula(terms: Sequence[Term]) -> str:
@@ -94,6 +94,8 @@ def action_of(load: Load) -> str:
     """The live loads of one case come and go together. Those with no case do so too, but up and down apart."""
     if load.case:
         return load.case
+    if load.is_couple:
+        return "couple"
     return "upward load" if is_upward(load) else "load"
 
 

@@ -29,7 +29,7 @@ from ..yield_lines.layout import (
     node_count,
 )
 from ..yield_lines.network import Motion
-from ..yield_lines.nodal import solve_nodal
+from ..yield_lines.nodal import solve_nodal, with_neutral_axes
 from ..yield_lines.optimise import optimise
 from ..yield_lines.pattern import lines_of
 from ..yield_lines.predict import NotPredictable, Prediction, predict
@@ -73,6 +73,9 @@ class Candidate:
 def by_mesh(plan: Plan, optimiser: str, clock: Clock) -> Candidate:
     if plan.source.mesh is not None and len(plan.source.mesh) > LARGEST_MESH:
         raise InputError(f"the mesh method takes up to {LARGEST_MESH} triangles; use another, which needs no mesh")
+    for support in plan.supports:
+        if optimiser != "none" and not support.is_classical:
+            raise InputError(f"the mesh method cannot move its nodes round '{support.name}'; use --method layout")
     mesh = first_mesh(plan, GRID_CELLS, 16) if plan.source.mesh is None else given_mesh(plan, plan.source.mesh)
     mechanism = optimise(solve_nodal(SlabMesh(plan, mesh), clock.with_grace()), optimiser, clock).mechanism
     return Candidate.of("mesh", mechanism if optimiser == "none" else neatened(mechanism, clock))
@@ -80,9 +83,12 @@ def by_mesh(plan: Plan, optimiser: str, clock: Clock) -> Candidate:
 
 def _by_layout(motion: Motion, folded: Folded, clock: Clock) -> Candidate:
     """Takes the load from the deflection on triangles, which owes nothing to the strips' sums."""
-    mechanism = motion.mechanism()
-    if abs(mechanism.load_factor - motion.load_factor) > 1e-4 * abs(motion.load_factor):
-        mechanism = solve_nodal(mechanism.space.slab_mesh, clock).mechanism
+    mechanism = with_neutral_axes(motion.mechanism())
+    sampled = len(motion.network.site.giving.points) > 0
+    if sampled or abs(mechanism.load_factor - motion.load_factor) > 1e-4 * abs(motion.load_factor):
+        solved = with_neutral_axes(solve_nodal(mechanism.space.slab_mesh, clock).mechanism)
+        if not sampled or solved.load_factor < mechanism.load_factor * (1 - SETTLED):
+            mechanism = solved
     return Candidate.of("layout", whole_mechanism(mechanism, folded))
 
 

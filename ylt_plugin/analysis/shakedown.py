@@ -163,7 +163,12 @@ def _limit_load(cases: Cases, mechanism: Mechanism, settings: Settings, clock: C
 
 def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     require_stable(plan)
-    if any(support.liftoff for support in plan.supports):
+    for support in plan.supports:
+        if not support.is_classical:
+            raise InputError(
+                f"shakedown needs a linear elastic slab on unyielding supports, and cannot take '{support.name}'"
+            )
+    if any(support.holds and not support.limits[1] for support in plan.supports):
         raise InputError(
             "shakedown needs a linear elastic slab, and supports that lift off are not linear; remove liftoff"
         )

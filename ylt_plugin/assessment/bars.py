@@ -42,10 +42,10 @@ def check_moment_ratios(checks: Checks, moments: SafeField | None) -> None:
     taken from the largest zone. A slab that is still elastic under the design load needs no rotation."""
     plan = checks.plan
     span = max(plan.zones, key=lambda zone: zone.geometry.area).strength
-    columns = [s.geometry for s in plan.supports if s.kind == "column"]
+    columns = [s.geometry for s in plan.supports if s.is_column]
     edge = plan.with_footprints.boundary
     inner = [part for part in shapely.get_parts(columns or None) if not edge.dwithin(part, 1e-6)]
-    inner += [*as_lines(plan.walls), *(s.geometry for s in plan.supports if s.kind == "clamped" and s.m_top is None)]
+    inner += [*as_lines(plan.walls), *(s.geometry for s in plan.supports if s.is_wall and s.clamps and s.m_top is None)]
     for zone in plan.zones:
         over = [support for support in inner if zone.geometry.dwithin(support, 1e-6)]
         if (

@@ -38,12 +38,12 @@ class Punching:
     def _free(self) -> Array:
         plan = self.checks.plan
         edges = segments_of(*(piece.exterior for piece in self._pieces))
-        held = union(s.geometry for s in plan.supports if s.dimension == 1 and s.kind != "free").buffer(1e-7)
+        held = union(s.geometry for s in plan.supports if s.dimension == 1 and (s.restrains or s.bends)).buffer(1e-7)
         return edges[~shapely.covers(held.union(plan.footprints.buffer(1e-7)), shapely.linestrings(edges))]
 
     @cached_property
     def _mirrors(self) -> Array:
-        return segments_of(*(s.geometry for s in self.checks.plan.supports if s.kind == "symmetry"))
+        return segments_of(*(s.geometry for s in self.checks.plan.supports if s.is_mirror))
 
     def _zones(self, area: Geometry, distance: float) -> list[Zone]:
         return [zone for zone in self.checks.plan.zones if zone.geometry.dwithin(area, distance + 1e-7)]
@@ -111,7 +111,7 @@ class Punching:
 
     def _doubt_beta(self, name: str, area: Geometry, perimeter: Perimeter, section: Section) -> None:
         plan, centre = self.checks.plan, np.array(area.centroid.coords[0])
-        columns = [p for s in plan.supports if s.kind == "column" for p in s.pieces]
+        columns = [p for s in plan.supports if s.is_column for p in s.pieces]
         columns = [column for column in columns if not column.intersects(area)]
         if any(column.dwithin(perimeter.lines, perimeter.lines.distance(area) * 0.999) for column in columns):
             self._leave(f"punching of {name} together with the column beside it", area)

@@ -36,7 +36,7 @@ def depth_of(plan: Plan) -> float:
 
 def local_loads(plan: Plan) -> dict[str, Load]:
     """By its subject, each piece of load on the slab that is not spread widely or stands wholly on a wall."""
-    found, footprints = {}, plan.footprints
+    found, footprints = {}, union([plan.footprints, plan.rigid])
     walls = union(support.geometry for support in plan.supports if support.is_wall or support.is_point)
     for number, load in enumerate(plan.loads):
         shape = load.geometry.difference(footprints) if not footprints.is_empty else load.geometry
@@ -58,9 +58,11 @@ def _of_member(member: Member, plan: Plan) -> Question:
     name, position = f"'{member.support.name}'", plan.frame.position(member.geometry)
     if member.support.bends:
         return Question(SHEAR, f"shear in {name}, and in the slab along it", by_hand(SHEAR), position)
+    if member.support.is_bed:
+        return Question(SHEAR, f"shear and punching in the slab on {name}", by_hand(SHEAR), position)
     if member.support.is_wall:
         return Question(SHEAR, f"shear along {name}", by_hand(SHEAR), position, member.mark)
-    if member.support.is_point:
+    if member.support.is_point and not member.support.is_bolt:
         mend = f"draw its footprint as a surface, or {by_hand(PUNCHING)}"
         return Question(PUNCHING, f"punching at {name}, a point column, which has no size", mend, position)
     return Question(PUNCHING, f"punching at {name}", by_hand(PUNCHING), position, member.mark)
@@ -78,7 +80,7 @@ def _of_load(subject: str, load: Load, plan: Plan) -> Question:
 
 def _wall_ends(plan: Plan) -> Iterator[Question]:
     walls = [support for support in plan.supports if support.is_wall]
-    mirrors = [support for support in plan.supports if support.kind == "symmetry"]
+    mirrors = [support for support in plan.supports if support.is_mirror]
     if not walls:
         return
     segments, radius = segments_of(*(wall.geometry for wall in walls)), FAN_RADIUS * depth_of(plan)
@@ -113,11 +115,19 @@ def _steps(plan: Plan) -> Iterator[Question]:
                 yield Question(SHEAR, what, by_hand(SHEAR), plan.frame.position(line))
 
 
+def _parts_and_joints(plan: Plan) -> Iterator[Question]:
+    for support in plan.supports:
+        for piece in support.pieces if support.is_joint or (support.is_rigid and not support.holds) else ():
+            kind, what = (SHEAR, "shear across") if support.is_joint else (PUNCHING, "punching round")
+            yield Question(kind, f"{what} '{support.name}'", by_hand(kind), plan.frame.position(piece))
+
+
 def questions_of(plan: Plan) -> list[Question]:
     """For a slab with a concrete section."""
     return [
         *(_of_member(member, plan) for member in members_of(plan)),
         *_wall_ends(plan),
+        *_parts_and_joints(plan),
         *(_of_load(subject, load, plan) for subject, load in local_loads(plan).items()),
         *_steps(plan),
     ]

@@ -15,7 +15,6 @@ from ..elements import bernstein
 from ..elements.moments import twist
 from ..geometry import TOUCH, Array, components, dot, heading, near, parts, union, unit
 from ..meshing.mesh import ENDS
-from ..meshing.slab_mesh import FREE
 from ..model.questions import SHEAR, by_hand
 from ..placing.marks import Member, members_of
 from ..strength.criteria import hinge_curvature
@@ -44,7 +43,7 @@ class Shear:
         depth = depth_of(plan)
         long = union(p for p in parts(plan.footprints, 2) if across(p) > CONCENTRATED * 0.7 * depth)
         lines = np.array([*(s.is_wall for s in plan.supports), False])[slab_mesh.edge_support]
-        faces = (slab_mesh.edge_restraint != FREE) & near(long, slab_mesh.mesh.segments.mean(axis=1))
+        faces = slab_mesh.edge_holds & near(long, slab_mesh.mesh.segments.mean(axis=1))
         built = near(plan.with_footprints, slab_mesh.mesh.corners.mean(axis=1))  # a beam's strip has the beam's shear
         return np.flatnonzero((lines | faces)[slab_mesh.mesh.edge] & built[:, None])
 
@@ -99,7 +98,7 @@ class Shear:
     def _end_forces(self, run: Array) -> Array:
         """The corner force at each end of a run that stops at a free edge."""
         slab_mesh, mesh = self.moments.space.slab_mesh, self.moments.field.mesh
-        free, ends = mesh.edge_nodes[mesh.on_boundary & (slab_mesh.edge_restraint == FREE)], (run[[0, -1]], [0, 1])
+        free, ends = mesh.edge_nodes[mesh.on_boundary & ~slab_mesh.edge_holds], (run[[0, -1]], [0, 1])
         nodes = mesh.node[:, ENDS].reshape(-1, 2)[ends]
         return self._node_forces[ends] * (np.isin(nodes, free) & (slab_mesh.column[nodes] < 0))
 
@@ -142,7 +141,7 @@ class Shear:
 
     def _check(self, run: Array) -> None:
         slab_mesh, plan = self.moments.space.slab_mesh, self.checks.plan
-        mesh, sections = slab_mesh.mesh, [plan.zones[number].section for number in slab_mesh.zone[run // 3]]
+        mesh, sections = slab_mesh.mesh, [plan.materials[number].section for number in slab_mesh.zone[run // 3]]
         name = f"'{plan.supports[slab_mesh.edge_support[mesh.edge.ravel()[run[0]]]].name}'"
         distance, xy, force, moment = self._along(run)
         line = shapely.LineString(xy)

@@ -30,6 +30,7 @@ TOLERANCE = 1e-5  # on the energy; with more, a field at the lower bound often f
 # Shares of the largest capacity: that which stands in for a capacity of zero, and that which the solver's rounding may
 # add to any. This field proves no bound.
 FLOOR, OVER_YIELD = 2e-5, 8e-5
+ON_GROUND = 1e-4  # share of the load left unbalanced there: nearly every pressure is at a limit, and cannot mend it
 
 
 def _finer(mesh: Mesh, fewest: int) -> Mesh:
@@ -48,7 +49,8 @@ def _meshes(plan: Plan, mesh: Mesh, fewest: int) -> Iterator[Mesh]:
 
 def _fit(space: Moments, unknowns: Array, factor: float, excess: float) -> SafeField | None:
     field = SafeField(space, unknowns, factor)
-    return field if field.yield_residual <= excess and field.equilibrium_residual <= 10 * OUT_OF_BALANCE else None
+    unbalanced = ON_GROUND if space.slab_mesh.plan.beds else 10 * OUT_OF_BALANCE
+    return field if field.yield_residual <= excess and field.equilibrium_residual <= unbalanced else None
 
 
 def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fewest: int, clock: Clock) -> SafeField:

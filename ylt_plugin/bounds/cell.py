@@ -61,12 +61,12 @@ class CellProblem:
         slab_mesh, self.area, self.tolerance = SlabMesh(plan, mesh), float(mesh.period.prod()), tolerance
         self.moments, self.deflections = Moments(slab_mesh, 2), Deflections(slab_mesh, degree)
         both = (self.moments.statics, self.deflections.statics)
-        self.programs = [statics.program(None, np.zeros(len(statics.restraint))) for statics in both]
+        self.programs = [statics.program(None, np.zeros(len(statics.reactions))) for statics in both]
         self.means = [statics.moment_integral / self.area for statics in both]
 
     def probe(self, curvature: Array, clock: Clock) -> Probe:
         statics, (static, *_), (kinematic, rows, _) = self.moments.statics, *self.programs
-        no_load = np.zeros(len(statics.restraint))
+        no_load = np.zeros(len(statics.reactions))
         for attempt in range(len(SETTINGS)):
             field = maximise(static, curvature @ self.means[0], clock, self.tolerance, attempt)
             motion = maximise(kinematic, curvature @ self.means[1], clock, self.tolerance, attempt)

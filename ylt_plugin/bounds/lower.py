@@ -1,5 +1,6 @@
 """The lower bound on one mesh."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,7 +55,9 @@ class SafeField:
     def yield_residual(self) -> float:
         """How far a capacity is passed, as a share of the largest. Only a capacity of zero is ever passed."""
         slab_mesh, statics = self.space.slab_mesh, self.space.statics
-        inside = (z.strength.excess(self.field.values[slab_mesh.zone == i]) for i, z in enumerate(slab_mesh.plan.zones))
+        inside = (
+            z.strength.excess(self.field.values[slab_mesh.zone == i]) for i, z in enumerate(slab_mesh.plan.materials)
+        )
         beyond = (statics.limits - (statics.normal_moments @ self.unknowns)[:, None]) * [1, -1]
         return max(*inside, float(beyond.max(initial=0)))
 
@@ -112,13 +115,21 @@ def _errors(moments: Field, curvatures: Array) -> Array:
     return np.maximum(inside, 0) + STEP_WEIGHT * across
 
 
+def _at_edge_of_contact(slab_mesh: SlabMesh, deflection: Array) -> Array:
+    """The work lost where the ground's pressure should step inside a triangle, from the mean deflection of each."""
+    mesh, push = slab_mesh.mesh, np.nan_to_num(slab_mesh.limits.pressure[:, 0], posinf=0)
+    around = np.bincount(mesh.node.ravel(), deflection.repeat(3)) / np.bincount(mesh.node.ravel())
+    sinks, rises = around[mesh.node].max(axis=1), -around[mesh.node].min(axis=1)
+    return push * mesh.areas * np.minimum(sinks, rises).clip(min=0) / 3
+
+
 def _pinched(slab_mesh: SlabMesh, degree: int, idle: Array) -> Array:
     """[triangle, control point]: where the normal moment is zero, and a capacity is too. The moment has no room at
     such a point, so its multipliers grow without meaning. `idle` marks the triangles that have no moments at all."""
     mesh = slab_mesh.mesh
     pinned = (slab_mesh.hinge < 0) | np.isin(mesh.edge, mesh.edge[idle])
     bare = np.zeros(slab_mesh.hinge.shape, dtype=bool)
-    for number, zone in enumerate(slab_mesh.plan.zones):
+    for number, zone in enumerate(slab_mesh.plan.materials):
         mine = pinned & (slab_mesh.zone == number)[:, None]
         bare[mine] = (
             np.min(zone.strength.capacity(slab_mesh.mesh.normals[mine]), axis=0) < 0.01 * zone.strength.strength
@@ -136,16 +147,31 @@ def _rests_on_rounding(plan: Plan, solution: ConicSolution, factor: float) -> bo
     return loads_a_bare_overhang(plan) or (solution.solved and solution.doubt > MOST_DOUBT * factor)
 
 
+def _scaled_back(space: Moments, solved: Array, factor: float, margin: float) -> Iterator[SafeField]:
+    """The solver's field, which carries `margin` times the dead load, balanced and brought within the limits."""
+    plan = space.slab_mesh.plan
+    load = factor * space.forces(space.slab_mesh.live) + margin * space.forces(space.slab_mesh.dead)
+    if plan.gives_way:  # supports that are all at their limits leave no room to balance in, so this is scaled first
+        for unknowns in in_balance(space, solved / margin, load / margin):
+            scale = 1.0 if plan.has_dead_load else (1 - OVER_YIELD) / max(space.statics.utilisation(unknowns), 1)
+            yield SafeField(space, scale * unknowns, scale * factor / margin, scale / margin)
+        return
+    for unknowns in in_balance(space, solved, load):
+        used = max(space.statics.utilisation(unknowns), 1e-300)
+        scale = 1 / margin if plan.has_dead_load else (1 - OVER_YIELD) / used
+        yield SafeField(space, scale * unknowns, scale * factor, scale)
+
+
 def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     """The best field that passes its checks."""
     slab_mesh, statics = space.slab_mesh, space.statics
-    size, has_dead = slab_mesh.plan.live_size, slab_mesh.plan.has_dead_load
+    size, needs_margin = slab_mesh.plan.live_size, slab_mesh.plan.has_dead_load or slab_mesh.plan.gives_way
     live, dead = space.forces(slab_mesh.live) / size, space.forces(slab_mesh.dead)
     gain, count = np.append(np.zeros(statics.unknowns), 1), len(slab_mesh.zone)
     best = None
     for attempt in range(len(SETTINGS)):
         # Scaling back shrinks the dead load too, so the solver is given a little more of it.
-        margin = 1 + has_dead * min(tolerance, 1e-4) * 3**attempt
+        margin = 1 + min(tolerance, 1e-4) * 3**attempt if needs_margin else 1.0
         program, rows, cones = statics.program(live, dead * margin)
         solution = maximise(program, gain, clock, tolerance, attempt)
         factor = float(solution.x[statics.unknowns])
@@ -156,9 +182,7 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
             break
         if none := solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size)):
             break
-        for unknowns in in_balance(space, solution.x[: statics.unknowns], factor * live + margin * dead):
-            scale = 1 / margin if has_dead else (1 - OVER_YIELD) / max(statics.utilisation(unknowns), 1e-300)
-            safe = SafeField(space, scale * unknowns, float(scale * factor / size), scale)
+        for safe in _scaled_back(space, solution.x[: statics.unknowns], factor / size, margin):
             if not safe.holds:
                 continue
             if best is None or safe.bound > best.bound:
@@ -179,4 +203,6 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     # A part with no moments folds at no cost, so its multipliers are arbitrary. It moves with the rest.
     deflection[idle] = np.abs(deflection[~idle]).max(initial=0)
     errors = flow if solution.infeasible else _errors(moments, curvatures)
+    if slab_mesh.plan.beds:
+        errors = errors + _at_edge_of_contact(slab_mesh, deflection / size)
     return Lower(best, moments, deflection, flow, errors)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..geometry import Geometry
-from ..meshing.slab_mesh import FREE
+from ..geometry import Array, Geometry, near
 from ..placing.marks import members_of
 from .lower import SafeField
 
@@ -53,20 +52,57 @@ def at_each_member(safe: SafeField, factor: float) -> tuple[MemberForce, ...]:
     return tuple(forces)
 
 
+def _forces(safe: SafeField) -> tuple[Array, Array, Array]:
+    """The upward force at each node, along each edge and under each triangle."""
+    space, mesh = safe.space, safe.space.slab_mesh.mesh
+    forces = safe.load - space.statics.equilibrium @ safe.unknowns
+    at_nodes, along_edges, inside = np.split(forces, np.cumsum([mesh.node_count, len(mesh.segments) * space.degree]))
+    return at_nodes, along_edges.reshape(-1, space.degree).sum(axis=1), inside.reshape(len(mesh.areas), -1).sum(axis=1)
+
+
+def _on_points_and_lines(safe: SafeField) -> tuple[Array, Array]:
+    """At each node and along each edge. Where there is ground too, they take what they can, and it has the rest."""
+    slab_mesh, (at_nodes, along_edges, _) = safe.space.slab_mesh, _forces(safe)
+    if not slab_mesh.plan.beds:
+        return at_nodes, along_edges
+    mesh, limits = slab_mesh.mesh, slab_mesh.own_limits
+    lines = limits.line * mesh.lengths.ravel()[mesh.first_side, None]
+    return np.clip(at_nodes, -limits.point[:, 1], limits.point[:, 0]), np.clip(along_edges, -lines[:, 1], lines[:, 0])
+
+
+def on_beds(safe: SafeField) -> tuple[Array, Array, Array]:
+    """The places, the forces and the areas of the ground's reactions. A concentrated one has no area."""
+    mesh, (at_nodes, along_edges, inside) = safe.space.slab_mesh.mesh, _forces(safe)
+    places = np.vstack([mesh.points, mesh.segments.mean(axis=1), mesh.corners.mean(axis=1)])
+    forces = np.concatenate([np.append(at_nodes, along_edges) - np.concatenate(_on_points_and_lines(safe)), inside])
+    return places, forces, np.pad(mesh.areas, (len(places) - len(mesh.areas), 0))
+
+
+def _owned(safe: SafeField) -> tuple[Array, Array, Array]:
+    """Places, forces, and the number of the support that gives each."""
+    slab_mesh, (at_nodes, along_edges) = safe.space.slab_mesh, _on_points_and_lines(safe)
+    plan, mesh = slab_mesh.plan, slab_mesh.mesh
+    # A corner force goes to the column there if that can take it, or else in equal parts to the edges that meet.
+    meeting = np.bincount(mesh.edge_nodes[slab_mesh.edge_holds].ravel(), minlength=mesh.node_count)
+    push, pull = np.array([*(support.limits for support in plan.supports), (0, 0)])[slab_mesh.column].T
+    own = np.where(meeting > 0, np.clip(at_nodes, -pull, push), at_nodes)
+    along_edges = along_edges + ((at_nodes - own) / np.maximum(meeting, 1))[mesh.edge_nodes].sum(axis=1)
+    places, forces = np.vstack([mesh.points, mesh.segments.mean(axis=1)]), np.append(own, along_edges)
+    owner = np.append(slab_mesh.column, np.where(slab_mesh.edge_holds, slab_mesh.edge_support, -1))
+    if not plan.beds:
+        return places, forces, owner
+    under, pressing, _ = on_beds(safe)
+    bed = np.full(len(under), -1)
+    for number, support in enumerate(plan.supports):
+        if support.is_bed or support.is_stub:
+            bed[near(support.geometry, under)] = number
+    return np.vstack([places, under]), np.append(forces, pressing), np.append(owner, bed)
+
+
 def _shared(safe: SafeField, factor: float, shapes: list[list[Geometry]]) -> list[Reaction]:
     """`shapes` holds the pieces of each support, among which its force is shared."""
-    space, slab_mesh = safe.space, safe.space.slab_mesh
-    plan, mesh = slab_mesh.plan, slab_mesh.mesh
-    forces = safe.load - space.statics.equilibrium @ safe.unknowns
-    at_nodes = forces[: mesh.node_count]
-    along_edges = forces[mesh.node_count :][: len(mesh.segments) * space.degree].reshape(-1, space.degree).sum(axis=1)
-    # A corner force goes to the column there, or else in equal parts to the supported edges that meet.
-    holds = slab_mesh.edge_restraint != FREE
-    meeting = np.bincount(mesh.edge_nodes[holds].ravel(), minlength=mesh.node_count)
-    along_edges += np.where(slab_mesh.column < 0, at_nodes / np.maximum(meeting, 1), 0)[mesh.edge_nodes].sum(axis=1)
-    places = shapely.points(np.vstack([mesh.points, mesh.segments.mean(axis=1)]))
-    owner, amounts = np.append(slab_mesh.column, slab_mesh.edge_support), np.append(at_nodes, along_edges)
-    found = []
+    plan, (xy, amounts, owner) = safe.space.slab_mesh.plan, _owned(safe)
+    places, found = shapely.points(xy), []
     for number, (support, pieces) in enumerate(zip(plan.supports, shapes)):
         mine = owner == number
         sums: Any = (

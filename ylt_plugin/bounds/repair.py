@@ -15,7 +15,6 @@ from ..elements.bernstein import scatter
 from ..elements.moments import Moments
 from ..geometry import Array
 from ..meshing.bare import has_bare_zone
-from ..meshing.slab_mesh import HELD, LIFTS
 from ..solvers.conic import widened
 from ..strength.criteria import Room
 
@@ -57,7 +56,7 @@ def _shortest(matrix: sparse.csr_array, target: Array) -> Array:
 def _room(space: Moments, unknowns: Array, least_room: float) -> Room:
     moments = (space.spread @ unknowns).reshape(-1, 3)
     found = Room(np.zeros(moments.shape), np.zeros((*moments.shape, 3)))
-    for number, zone in enumerate(space.slab_mesh.plan.zones):
+    for number, zone in enumerate(space.slab_mesh.plan.materials):
         mine = space.statics.zone == number
         room = zone.strength.room(moments[mine], least_room)
         found.back[mine], found.axes[mine] = room.back, room.axes
@@ -88,15 +87,14 @@ def repaired(space: Moments, unknowns: Array, load: Array, least_room: float) ->
     in_beams = np.arange(space.size - space.in_beams[1].shape[1], space.size)
     change = sparse.hstack([gather @ axes, _in_rows(in_beams, np.ones(len(in_beams)), space.size)], format="csr")
 
-    rows = statics.restraint != HELD
-    left = (load - statics.equilibrium @ start)[rows]
-    lifts = np.flatnonzero(statics.restraint[rows] == LIFTS)
-    reactions = np.maximum(left[lifts], 0)
-    left[lifts] -= reactions
+    rows, forces = ~statics.held, load - statics.equilibrium @ start
+    reactions, lifts = statics.allowed(forces), np.flatnonzero(~statics.free[rows])
+    left = (forces - reactions)[rows]
+    play = np.minimum(statics.reactions[:, 0] - reactions, statics.reactions[:, 1] + reactions)[rows][lifts]
 
     matrix = sparse.block_array(
         [
-            [statics.equilibrium[rows] @ change, _in_rows(lifts, reactions + least_room, len(left)), None],
+            [statics.equilibrium[rows] @ change, _in_rows(lifts, play + least_room, len(left)), None],
             [widened(jumps @ axes, change.shape[1]), None, None],
             [limited @ change, None, _in_rows(np.arange(len(spare)), spare, len(spare))],
         ],
@@ -109,7 +107,7 @@ def repaired(space: Moments, unknowns: Array, load: Array, least_room: float) ->
 def in_balance(space: Moments, unknowns: Array, load: Array) -> Iterator[Array]:
     """Fields near the solver's that balance the load, the cheapest first."""
     yield space.balanced(unknowns, load)
-    if has_bare_zone(space.slab_mesh.plan) or (space.statics.restraint == LIFTS).any():
+    if has_bare_zone(space.slab_mesh.plan) or not (space.statics.free | space.statics.held).all():
         for least_room in LEAST_ROOM:
             if np.abs(_room(space, unknowns, least_room).back).max() > BEYOND_REPAIR:
                 return

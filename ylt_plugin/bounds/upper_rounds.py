@@ -51,7 +51,14 @@ def local_gaps(mechanism: Mechanism, moments: Field) -> Array:
     turns = mechanism.rotations.ravel()[mesh.along_sides(hinge, degree)[hinge >= 0]]
     at_sides = (normal @ bernstein.line_products(own, degree - 1) * turns).sum(axis=1) * mesh.lengths[hinge >= 0]
     at_hinges = np.bincount(hinge[hinge >= 0], at_sides) / np.bincount(hinge[hinge >= 0])
-    return mechanism.dissipation - mechanism.per_triangle(inside, at_hinges)
+    return mechanism.dissipation - mechanism.per_triangle(inside, at_hinges) + _overcounted(mechanism)
+
+
+def _overcounted(mechanism: Mechanism) -> Array:
+    """About how far the sum over control points passes the ground's work, where a triangle both sinks and rises."""
+    slab_mesh, values = mechanism.space.slab_mesh, mechanism.field.values
+    push = np.nan_to_num(slab_mesh.limits.pressure[:, 0], posinf=0)
+    return push * slab_mesh.mesh.areas * np.minimum(values.clip(min=0).mean(axis=1), -values.clip(max=0).mean(axis=1))
 
 
 def next_upper_mesh(plan: Plan, last: Mechanism, lower: Lower | None, nested: bool, stuck: bool) -> Mesh:

@@ -114,20 +114,39 @@ class Triangles:
         require(len(side_of) == len(self.start) and (self.area > 0).all(), "the triangles overlap")
         require(abs(self.area.sum() - plan.region.area) < 25 * NEAR, "the triangles do not cover the slab")
         require(self.sides_on(plan.region.boundary)[~self.inner], "the triangles leave a gap inside the slab")
-        self.zone = sum(number * self.within(zone.geometry) for number, zone in enumerate(plan.zones))
-        self.held, self.lifts, self.restrained = (np.zeros(len(self.start), dtype=bool) for _ in range(3))
-        self.fixity = np.full(len(self.start), np.inf)
-        self.node_held, self.node_lifts = (np.zeros(len(self.points), dtype=bool) for _ in range(2))
-        for support in sorted((s for s in plan.supports if s.restrains), key=lambda s: s.dimension):
+        self.zone = sum(number * self.within(zone.geometry) for number, zone in enumerate(plan.materials))
+        self._place_supports()
+
+    def _place_supports(self) -> None:
+        """[place, push or pull]: the most pressure on triangles, force per length on sides, and force at nodes. And for
+        each side, whether its slope is held, and the most sagging and hogging moment that it may have."""
+        self.under, self.along, self.at = (
+            np.zeros((n, 2)) for n in (len(self.nodes), len(self.start), len(self.points))
+        )
+        self.restrained, self.joint = np.zeros(len(self.start), dtype=bool), np.full((len(self.start), 2), np.inf)
+        for support in sorted((s for s in self.plan.supports if s.restrains), key=lambda s: s.dimension):
             if support.is_point:
-                (self.node_lifts if support.liftoff else self.node_held)[self.nodes_at(support.geometry)] = True
-                continue
-            mine = self.sides_on(support.edge)
-            self.held[mine], self.lifts[mine] = support.holds and not support.liftoff, support.liftoff
-            self.restrained[mine] = support.clamps or support.kind == "symmetry"
-            self.fixity[mine] = np.inf if support.m_top is None else support.m_top
-        for nodes, sides in ((self.node_held, self.held), (self.node_lifts, self.lifts)):
-            nodes[self.start[sides]] = nodes[self.end[sides]] = True
+                nodes = self.nodes_at(support.geometry)
+                self.at[nodes] = np.maximum(self.at[nodes], support.limits)
+            elif not support.is_bed:
+                mine = self.sides_on(support.edge)
+                self.along[mine] = 0 if support.is_stub else support.limits
+                self.restrained[mine] = support.clamps or support.is_mirror
+                if support.is_stub:
+                    mine &= ~self.within(support.geometry).repeat(3)
+                self.joint[mine, 1] = np.inf if support.fixity is None else support.fixity
+        self.walled = self.along.any(axis=1)
+        for bed in self.plan.beds:
+            for piece in bed.pieces:
+                self.under[self.within(piece)] = bed.limits_on(piece)
+        for joint in self.plan.joints:
+            mine = self.sides_on(joint.geometry)
+            self.joint[mine] = np.minimum(self.joint[mine], [joint.m or 0, joint.m_top or 0])
+        # What has no limit takes concentrated forces too.
+        unlimited = np.isinf(self.under).repeat(3, axis=0)
+        self.along[unlimited | (unlimited[self.twin] & self.inner[:, None])] = np.inf
+        for ends in (self.start, self.end):
+            np.maximum.at(self.at, ends, np.where(np.isinf(self.along), np.inf, 0))
 
     def polynomial(self, values: Array) -> Polynomial:
         n = int(self.stored["degree"])
@@ -170,7 +189,13 @@ class Triangles:
             if not factor * load.q:
                 continue  # a field for the dead load alone need not follow the live loads
             q = factor * load.at(self.points)
-            if load.dimension == 2:
+            if load.is_couple:  # the same forces on a rigid part, at its nodes
+                mine = self.within(load.geometry)
+                corners = q[self.nodes[mine]]
+                np.add.at(
+                    point, self.nodes[mine], (corners + corners.sum(axis=1)[:, None]) * self.area[mine, None] / 12
+                )
+            elif load.dimension == 2:
                 pressure += q[self.nodes] * self.within(load.geometry)[:, None]
             elif load.dimension == 1:
                 line += q[np.column_stack([self.start, self.end])] * self.sides_on(load.geometry)[:, None]

@@ -50,13 +50,31 @@ def yield_lines(rows: Rows, mesh: Triangles, work: Kinematic) -> None:
             apart, 0, max(2 * np.abs(found) @ mesh.length, 1e-5), "the table of yield lines is not that of the pattern"
         )
     agree(
-        listed.sum() / frame.moment, work.dissipation - work.in_beams, total, "the table of yield lines does not add up"
+        listed.sum() / frame.moment,
+        work.dissipation - work.in_beams - work.in_supports,
+        total,
+        "the table of yield lines does not add up",
     )
 
 
 def beam_hinges(rows: Rows, work: Kinematic, plan: Plan) -> None:
     listed = np.array([[row["work"], row["moment"] * abs(row["rotation"])] for row in rows]).reshape(-1, 2)
     agree(listed.sum(axis=0) / plan.frame.moment, work.in_beams, work.dissipation, "the beams' hinges do not add up")
+
+
+def moving_supports(rows: Rows, work: Kinematic, plan: Plan) -> None:
+    listed = np.array([[row["work"], row["force"] * row["movement"]] for row in rows]).reshape(-1, 2)
+    agree(listed.sum(axis=0) / plan.frame.moment, work.in_supports, work.dissipation, "the supports' work is wrong")
+
+
+def reactions_in_all(rows: Rows, plan: Plan, forces: Static, factor: float, slack: float) -> None:
+    """Where bolts and ground may share a place, only the sum of the reactions is checked."""
+    found = forces.on_sides.sum() + forces.at_nodes.sum() + forces.under_triangles
+    for support in (support for support in plan.supports if support.is_footprint):
+        found += sum(plan.straight_onto(support.geometry, load) * forces.factors[load.dead] for load in plan.loads)
+    listed = np.array([row["force"] for row in rows]) / plan.frame.moment
+    scale = max(np.abs(listed).sum(), total_and_magnitude(plan.loads, *forces.factors)[1] * factor)
+    agree(listed.sum(), found * factor, scale * (1 + slack / AGREE), "the reactions do not add up to the load")
 
 
 def regions(rows: Rows, mesh: Triangles, deflections: Array) -> None:
@@ -75,7 +93,7 @@ def reactions(rows: Rows, mesh: Triangles, forces: Static, factor: float, slack:
     """Each reaction must be the field's at its support. A corner force goes to a column there, or is shared equally
     by the supported edges that meet. `factor` takes the field's forces to the table's, to within `slack`."""
     plan, frame = mesh.plan, mesh.plan.frame
-    held = np.flatnonzero(mesh.held | mesh.lifts)
+    held = np.flatnonzero(mesh.walled)
     ends, weight = np.column_stack([mesh.start, mesh.end])[held], 1 / (1 + mesh.inner[held])
     meeting = np.bincount(ends.ravel(), weight.repeat(2), len(mesh.points))
     columns = np.unique([n for s in plan.supports if s.is_point for n in mesh.nodes_at(s.geometry)]).astype(int)

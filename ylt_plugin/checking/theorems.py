@@ -54,6 +54,7 @@ class Static:
     on_sides: Array
     at_nodes: Array
     factors: tuple[float, float]  # on the live and the dead loads
+    under_triangles: float
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,19 @@ class Kinematic:
     rotation: Array
     in_hinges: Array
     in_beams: float
+    in_supports: float
+
+
+def _beyond(reactions: Array, limits: Array) -> Array:
+    """What the supports cannot give of reactions [place, coefficient], under their limits [place, push or pull]."""
+    return reactions - np.clip(reactions, -limits[:, 1:], limits[:, :1])
+
+
+def _against(deflections: Array, limits: Array, small: float) -> Array:
+    """The mean work of the supports at each place. The mechanism may not move one that has no limit."""
+    movements = np.stack([deflections.clip(min=0), -deflections.clip(max=0)], axis=1)
+    require(movements[np.isinf(limits)] <= small, "the mechanism moves a support")
+    return (movements.mean(axis=2) * np.where(np.isinf(limits), 0, limits)).sum(axis=1)
 
 
 def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
@@ -79,6 +93,7 @@ def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
         inside = inside + pressure @ np.transpose(list(mx.d(0).d(0).terms)) / (mx.degree - 2)
     else:
         inside = inside + pressure
+    on_ground, inside = float(inside.mean(axis=1) @ mesh.area), _beyond(inside, mesh.under)
     along_beams, at_beams = beams.carried(mesh, mesh.stored, mx.degree, TOLERANCE)
 
     normal = mx.on_sides * nx * nx + my.on_sides * ny * ny + 2 * mxy.on_sides * nx * ny
@@ -91,11 +106,11 @@ def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
     shear = (mx.d(0).on_sides + mxy.d(1).on_sides) * nx + (mxy.d(0).on_sides + my.d(1).on_sides) * ny
     shear += mx.degree * np.diff(twist) / length  # Kirchhoff's
     reaction = np.linspace(line[:, 0], line[:, 1], mx.degree, axis=1) - shear - mesh.across(shear) - along_beams
-    on_edges = np.where(mesh.lifts[:, None], reaction.clip(max=0), reaction) * ~mesh.held[:, None] * length
+    on_edges = _beyond(reaction, mesh.along) * length
     side_forces = reaction.mean(axis=1) * mesh.length / (1 + mesh.inner)
 
     reaction = point - at_beams - np.bincount(mesh.start, twist[:, 0]) + np.bincount(mesh.end, twist[:, -1])
-    at_nodes = np.where(mesh.node_lifts, reaction.clip(max=0), reaction) * ~mesh.node_held
+    at_nodes = _beyond(reaction[:, None], mesh.at)
 
     load = (
         np.abs(pressure).mean(axis=1) @ mesh.area
@@ -111,10 +126,12 @@ def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
     )
 
     # The criterion is convex, so it holds everywhere if it holds for the coefficients.
-    zones = [_excess(z.strength, *np.moveaxis(moments[mesh.zone == i], -1, 0)) for i, z in enumerate(mesh.plan.zones)]
-    excess = max(*zones, float((-normal - mesh.fixity[:, None]).max()), 0)
+    zones = [
+        _excess(z.strength, *np.moveaxis(moments[mesh.zone == i], -1, 0)) for i, z in enumerate(mesh.plan.materials)
+    ]
+    excess = max(*zones, float((normal - mesh.joint[:, :1]).max()), float((-normal - mesh.joint[:, 1:]).max()), 0)
     require(excess <= 1.1 * TOLERANCE, f"the moments pass the yield criterion by {excess:.2g} of the capacity")
-    return Static(float(unbalanced), excess, side_forces, reaction, (live, dead))
+    return Static(float(unbalanced), excess, side_forces, reaction, (live, dead), on_ground)
 
 
 def kinematic(mesh: Triangles, deflections: Array, pieces: int = 1) -> Kinematic:
@@ -123,22 +140,22 @@ def kinematic(mesh: Triangles, deflections: Array, pieces: int = 1) -> Kinematic
     at_nodes, small = np.zeros(len(mesh.points)), 1e-9 * np.abs(deflections).max()
     at_nodes[mesh.start] = w.on_sides[:, 0]
     require(np.abs(w.on_sides - mesh.across(w.on_sides))[mesh.inner] <= small, "the deflection is not continuous")
-    for values, held, lifts in ((w.on_sides, mesh.held, mesh.lifts), (at_nodes, mesh.node_held, mesh.node_lifts)):
-        require(
-            (np.abs(values[held]) <= small).all() and (values[lifts] <= small).all(), "the mechanism moves a support"
-        )
+    in_supports = float(
+        _against(w.values, mesh.under, small) @ mesh.area
+        + _against(w.on_sides, mesh.along, small) @ (mesh.length / (1 + mesh.inner))
+        + _against(at_nodes[:, None], mesh.at, small).sum()
+    )
 
     slope = w.d(0).on_sides * mesh.nx + w.d(1).on_sides * mesh.ny
     shared = mesh.inner & ~mesh.restrained
     rotation = (slope + mesh.across(slope) * shared[:, None]) * (shared | mesh.restrained)[:, None]
     rotation = cut_sides(rotation, pieces)
     in_hinges, bending = np.zeros(rotation.shape), 0.0
-    for number, zone in enumerate(mesh.plan.zones):
+    for number, zone in enumerate(mesh.plan.materials):
         mine, sides = mesh.zone == number, np.repeat(mesh.zone, 3) == number
         sagging, hogging = zone.strength.capacity(np.stack([mesh.nx, mesh.ny], axis=-1)[sides])
-        in_hinges[sides] = np.maximum(
-            sagging * rotation[sides], -np.minimum(hogging, mesh.fixity[sides, None]) * rotation[sides]
-        )
+        sagging, hogging = np.minimum(sagging, mesh.joint[sides, :1]), np.minimum(hogging, mesh.joint[sides, 1:])
+        in_hinges[sides] = np.maximum(sagging * rotation[sides], -hogging * rotation[sides])
         if w.degree > 1:
             curvature = [w.d(i).d(j) for i, j in ((0, 0), (1, 1), (0, 1))]
             bent = np.flatnonzero(mine & deflections.any(axis=1))
@@ -159,5 +176,5 @@ def kinematic(mesh: Triangles, deflections: Array, pieces: int = 1) -> Kinematic
     require(live > 0, "the live load does no work on the mechanism")
     hinges, turns = in_hinges.mean(axis=1), rotation.mean(axis=1) / (1 + shared)
     in_beams = beams.dissipation(mesh, w.on_sides)
-    total = float(bending + hinges @ mesh.length) + in_beams
-    return Kinematic(total, live, work(*mesh.loads(0, 1)), turns, hinges, in_beams)
+    total = float(bending + hinges @ mesh.length) + in_beams + in_supports
+    return Kinematic(total, live, work(*mesh.loads(0, 1)), turns, hinges, in_beams, in_supports)

@@ -52,6 +52,8 @@ UNCHECKED = {
     "beams": "each beam's work and moment diagram",
     "mechanism": "whether the mechanism goes through the beams",
     "vehicles": "the lower bounds at the other places of the vehicles, and that none is worse",
+    "connection": "how the reactions are shared among bolts and ground, and what is said to give way",
+    "support_capacities": "the limits that the design asks of the supports",
     "bars": "the sections that the design offers",
     "defaults": "the list of defaults",
     "warnings": "the warnings",
@@ -102,8 +104,13 @@ def _lower(record: Record, plan: Plan, lower: float) -> Iterator[str]:
         require(carried >= 1, "the dead load alone is not shown to be safe")
         yield "the dead load alone is carried"
     at_design_load = result["kind"] == "design" and "verdict" in result  # the first release left them at the bound
-    tables.reactions(result["reactions"], mesh, forces, 1 / lower if at_design_load else 1, slack)
-    yield f"the {len(result['reactions'])} reactions are those of the moment field"
+    share, count = 1 / lower if at_design_load else 1, len(result["reactions"])
+    if all(support.is_classical for support in plan.supports):
+        tables.reactions(result["reactions"], mesh, forces, share, slack)
+        yield f"the {count} reactions are those of the moment field"
+    else:
+        tables.reactions_in_all(result["reactions"], plan, forces, share, slack)
+        yield f"the supports are within their limits, and the {count} reactions add up to the load"
 
 
 def _upper(stored: Record, plan: Plan, claimed: float, what: str) -> tuple[Triangles, Kinematic]:
@@ -121,6 +128,7 @@ def _pattern(pattern: Record, stored: Record, plan: Plan) -> str:
     tables.agree(given, [work.live, work.dead], work.live + abs(work.dead), "the pattern's work of the loads is wrong")
     tables.yield_lines(pattern["yield_lines"], mesh, work)
     tables.beam_hinges(pattern.get("beam_hinges", []), work, plan)
+    tables.moving_supports(pattern.get("supports", []), work, plan)
     tables.regions(pattern["regions"], mesh, np.array(stored["values"], dtype=float))
     counts = f"{len(pattern['yield_lines'])} lines and {len(pattern['regions'])} regions"
     return f"pattern {pattern['load_factor']:.6g}: its work sum and its tables of {counts} agree"

@@ -18,9 +18,10 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..geometry import TOUCH, Array
-from ..meshing.slab_mesh import FREE, HELD, LIFTS, Loading, SlabMesh
+from ..meshing.slab_mesh import Loading, SlabMesh
 from . import beams, bernstein, quadrature
 from .bernstein import Field, scatter
+from .rigid import made_plane
 from .statics import Statics
 
 BLOCK = 30_000  # samples of curvature evaluated at once, to stay in the cache
@@ -54,9 +55,26 @@ class Deflections:
         return on_sides.reshape(-1, self.degree + 1)[self.slab_mesh.mesh.first_side]
 
     @cached_property
-    def restraint(self) -> Array:
-        known = np.concatenate([self.slab_mesh.node_restraint, self.slab_mesh.edge_restraint.repeat(self.degree - 1)])
-        return np.pad(known, (0, self.size - len(known)), constant_values=FREE)
+    def reactions(self) -> Array:
+        """[unknown, push or pull]: the work that the supports take for a unit movement of each, down or up."""
+        mesh, limits = self.slab_mesh.mesh, self.slab_mesh.limits
+        found = np.pad(limits.point, ((0, self.size - len(limits.point)), (0, 0)))
+        on_edges = limits.line * mesh.lengths.ravel()[mesh.first_side, None] / (self.degree + 1)
+        np.add.at(found, self.on_edges, on_edges[:, None])
+        if self.slab_mesh.plan.beds:
+            np.add.at(found, self.unknown, (limits.pressure * mesh.areas[:, None] / self.unknown.shape[1])[:, None])
+        return found
+
+    @cached_property
+    def range(self) -> tuple[Array, Array]:
+        """The least and the greatest value of each unknown: it cannot move into a support that has no limit."""
+        no_down, no_up = np.isinf(self.reactions).T
+        return np.where(no_up, 0, -np.inf), np.where(no_down, 0, np.inf)
+
+    @cached_property
+    def giving(self) -> Array:
+        """`reactions` where they are finite."""
+        return np.where(np.isinf(self.reactions), 0, self.reactions)
 
     @cached_property
     def slopes(self) -> list[sparse.csr_array]:
@@ -109,8 +127,9 @@ class Deflections:
 
     def supported(self, values: Array, pieces: int = 1) -> "Mechanism":
         """The mechanism with these values, but for those that the supports forbid."""
-        allowed = np.select([self.restraint == HELD, self.restraint == LIFTS], [0, np.minimum(values, 0)], values)
-        return Mechanism(self, allowed, pieces=pieces)
+        if not self.slab_mesh.plan.rigid.is_empty:
+            values = made_plane(self.slab_mesh, self.unknown, values, self.reactions)
+        return Mechanism(self, np.clip(values, *self.range), pieces=pieces)
 
     def _statics(self, lenient: Array) -> Statics:
         """The dual of least dissipation, with a moment at each place where the curvature or a rotation is sampled:
@@ -138,7 +157,7 @@ class Deflections:
         return Statics(
             slab_mesh,
             sparse.csr_array(sparse.vstack([bending @ self.curvature, turning @ self.rotation, in_beams]).T),
-            self.restraint,
+            self.reactions,
             sparse.eye_array(points, points + hinges, format="csr"),
             slab_mesh.zone.repeat(len(inside)),
             self.point_areas,
@@ -198,7 +217,7 @@ class Mechanism:
         found = np.zeros(len(slab_mesh.zone))
         if self.space.degree > 1:
             samples, bent = quadrature.on_pieces(self.space.degree - 2, self.pieces), self.curvatures.any(axis=(1, 2))
-            for number, zone in enumerate(slab_mesh.plan.zones):
+            for number, zone in enumerate(slab_mesh.plan.materials):
                 mine = np.flatnonzero(bent & (slab_mesh.zone == number))
                 for block in np.array_split(mine, len(mine) * len(samples) // BLOCK + 1):
                     found[block] = zone.strength.dissipation(samples @ self.curvatures[block]).sum(axis=1)
@@ -216,6 +235,12 @@ class Mechanism:
         """At each of the beams' hinges, and then at each control point of their curvature."""
         matrix, (sagging, hogging) = self.space.beam_turns
         return np.maximum(sagging * (turns := matrix @ self.values), -hogging * turns)
+
+    @cached_property
+    def support_dissipation(self) -> float:
+        """Of the supports that give way, summed at the control points."""
+        push, pull = self.space.giving.T
+        return float(push @ np.maximum(self.values, 0) + pull @ np.maximum(-self.values, 0))
 
     def per_triangle(self, inside: Array, at_hinges: Array) -> Array:
         """Adds to each triangle's own amount its share of its hinges'."""
@@ -239,7 +264,7 @@ class Mechanism:
     @cached_property
     def load_factor(self) -> float:
         """An upper bound, by the kinematic theorem."""
-        spare = float(self.dissipation.sum() + self.beam_dissipation.sum()) - self.dead_work
+        spare = float(self.dissipation.sum() + self.beam_dissipation.sum()) + self.support_dissipation - self.dead_work
         return spare / self.live_work if self.live_work > 0 else np.inf
 
     def normalised(self) -> "Mechanism":

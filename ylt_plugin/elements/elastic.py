@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ..geometry import Array
-from ..meshing.slab_mesh import FREE, Loading
+from ..meshing.slab_mesh import Loading
 from ..model.slab import Zone
 from ..strength.criteria import Johansen
 from . import beams, bernstein
@@ -23,7 +23,7 @@ def energy_of(space: Moments) -> sparse.csr_array:
     """Twice the complementary energy, as a quadratic form in the unknowns."""
     slab_mesh, statics = space.slab_mesh, space.statics
     energy = sparse.csr_array((statics.moments.shape[0],) * 2)
-    for number, (zone, stiffness) in enumerate(zip(slab_mesh.plan.zones, slab_mesh.plan.stiffnesses)):
+    for number, (zone, stiffness) in enumerate(zip(slab_mesh.plan.materials, slab_mesh.plan.stiffnesses)):
         nu = poisson(zone)
         compliance = np.array([[1, -nu, 0], [-nu, 1, 0], [0, 0, 2 + 2 * nu]]) / (stiffness * (1 - nu**2))
         each = sparse.csr_array(np.kron(bernstein.products(space.degree, space.degree), compliance))
@@ -34,7 +34,7 @@ def energy_of(space: Moments) -> sparse.csr_array:
 def elastic_moments(space: Moments, loadings: list[Loading]) -> Array:
     """[unknown, loading]. Clamped edges are fully fixed, whatever their capacity."""
     statics, energy = space.statics, energy_of(space)
-    free = statics.restraint == FREE
+    free = statics.free
     system = sparse.block_array(
         [[energy / energy.diagonal().mean(), statics.equilibrium[free].T], [statics.equilibrium[free], None]]
     )

@@ -21,7 +21,7 @@ from scipy.spatial import KDTree
 from ..errors import AnalysisError
 from ..geometry import Array, dot, left_of, unit
 from ..meshing.mesh import ENDS
-from ..meshing.slab_mesh import FREE, HELD, LIFTS, Loading, SlabMesh
+from ..meshing.slab_mesh import Loading, SlabMesh
 from ..solvers.least_squares import least_change
 from ..strength.criteria import hinge_curvature
 from . import beams, bernstein
@@ -156,17 +156,18 @@ class Moments:
     @cached_property
     def statics(self) -> Statics:
         slab_mesh, count = self.slab_mesh, bernstein.count(self.degree)
-        restraint = np.concatenate([slab_mesh.node_restraint, slab_mesh.edge_restraint.repeat(self.degree)])
-        fixity = slab_mesh.fixity.repeat(self.degree + 1)
-        limited, (sagging, hogging) = np.flatnonzero(np.isfinite(fixity)), self.in_beams[1]
-        limits = np.column_stack(
-            [-np.append(fixity[limited], hogging), np.append(np.full(len(limited), np.inf), sagging)]
-        )
-        limited = np.append(limited, np.arange(self.size - len(sagging), self.size))
+        supports, mesh, inner = slab_mesh.limits, slab_mesh.mesh, bernstein.count(self.degree - 2)
+        on_edges = supports.line * mesh.lengths.ravel()[mesh.first_side, None] / self.degree
+        inside = supports.pressure * mesh.areas[:, None] / inner
+        at_hinges = slab_mesh.hinge_limits.repeat(self.degree + 1, axis=1)
+        limited, in_beams = np.flatnonzero(np.isfinite(at_hinges).any(axis=0)), self.in_beams[1]
+        sagging, hogging = np.hstack([at_hinges[:, limited], in_beams])
+        limits = np.column_stack([-hogging, sagging])
+        limited = np.append(limited, np.arange(self.size - in_beams.shape[1], self.size))
         return Statics(
             slab_mesh,
             self._forces @ self.spread + beams.carried(slab_mesh, self.in_beams[0], (self._forces.shape[0], self.size)),
-            np.pad(restraint, (0, self._forces.shape[0] - len(restraint)), constant_values=FREE),
+            np.vstack([supports.point, on_edges.repeat(self.degree, axis=0), inside.repeat(inner, axis=0)]),
             self.spread,
             slab_mesh.zone.repeat(count),
             np.repeat(slab_mesh.mesh.areas / count, count),
@@ -176,12 +177,12 @@ class Moments:
 
     def out_of_balance(self, unknowns: Array, load: Array) -> Array:
         """The part of the load at each equation that neither the moments nor a support carry."""
-        left, restraint = load - self.statics.equilibrium @ unknowns, self.statics.restraint
-        return np.select([restraint == HELD, restraint == LIFTS], [0, np.minimum(left, 0)], left)
+        left = load - self.statics.equilibrium @ unknowns
+        return left - self.statics.allowed(left)
 
     def balanced(self, unknowns: Array, load: Array) -> Array:
         """The nearest moments in equilibrium with the load."""
-        rows = self.statics.restraint != HELD
+        rows = ~self.statics.held
         return unknowns + least_change(self.statics.equilibrium[rows], self.out_of_balance(unknowns, load)[rows])
 
     def field(self, unknowns: Array) -> Field:

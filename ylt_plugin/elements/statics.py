@@ -1,29 +1,39 @@
 """The static program that both bounds, the cell, shakedown and design share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ..geometry import Array
-from ..meshing.slab_mesh import FREE, LIFTS, SlabMesh
+from ..meshing.slab_mesh import SlabMesh
 from ..solvers.conic import ConicProgram, widened
-from ..strength.criteria import ZERO_STRENGTH
+from ..strength.criteria import ZERO_STRENGTH, Cones, Criterion
 
+Rows = tuple[slice, slice, slice]  # of equilibrium: with no support, at the most pull, and at the most push
 YieldRows = list[tuple[Array, slice]]  # for each zone, its points and the rows of their cones
+LARGE = (
+    10.0  # the solver's tolerance is a share of the largest limit, so rows with a larger one are scaled down to this
+)
+
+
+def _cones_of(criterion: Criterion) -> Cones:
+    cones, scale = criterion.cones(), max(criterion.strength / LARGE, 1)
+    return replace(cones, matrix=cones.matrix / scale, limit=cones.limit / scale)
 
 
 @dataclass(frozen=True, eq=False)
 class Statics:
     """Unknown moments with `equilibrium @ unknowns = load - reaction`, limited at control points and at hinges.
 
-    `restraint` says for each equation whether a support gives a reaction. `moments` gives (Mx, My, Mxy) at each point
+    `reactions` has each equation's most push and pull, which are zero where there is no support.
+    `moments` gives (Mx, My, Mxy) at each point
     and `normal_moments` one value at each hinge point, which must lie between the columns of `limits`.
     """
 
     slab_mesh: SlabMesh
     equilibrium: sparse.csr_array
-    restraint: Array
+    reactions: Array
     moments: sparse.csr_array
     zone: Array
     areas: Array
@@ -39,22 +49,46 @@ class Statics:
         """[component, unknown]: the integral of the moment over the slab."""
         return (sparse.kron(self.areas[None], sparse.eye_array(3)) @ self.moments).toarray()
 
-    def add_equilibrium(self, program: ConicProgram, matrix: sparse.sparray, load: Array) -> tuple[slice, slice]:
-        matrix, free, lifts = sparse.csr_array(matrix), self.restraint == FREE, self.restraint == LIFTS
-        return program.equal(matrix[free], load[free]), program.at_most(matrix[lifts], load[lifts])
+    @property
+    def free(self) -> Array:
+        """The equations with no reaction."""
+        return np.asarray(~self.reactions.any(axis=1))
 
-    def deflections(self, multipliers: Array, rows: tuple[slice, slice]) -> Array:
+    @property
+    def held(self) -> Array:
+        """The equations with any reaction that is needed."""
+        return np.asarray(np.isinf(self.reactions).all(axis=1))
+
+    @property
+    def _limited(self) -> Array:
+        """[push or pull, equation]: where a reaction has that limit."""
+        return np.isfinite(self.reactions.T) & ~self.free
+
+    def allowed(self, forces: Array) -> Array:
+        """The nearest reactions that the supports can give."""
+        return np.clip(forces, -self.reactions[:, 1], self.reactions[:, 0])
+
+    def add_equilibrium(self, program: ConicProgram, matrix: sparse.sparray, load: Array) -> Rows:
+        matrix, free, (pushing, pulling) = sparse.csr_array(matrix), self.free, self._limited
+        return (
+            program.equal(matrix[free], load[free]),
+            program.at_most(matrix[pulling], load[pulling] + self.reactions[pulling, 1]),
+            program.at_most(-matrix[pushing], self.reactions[pushing, 0] - load[pushing]),
+        )
+
+    def deflections(self, multipliers: Array, rows: Rows) -> Array:
         """The multiplier of each equation, which meets the supports exactly."""
-        found = np.zeros(len(self.restraint))
-        found[self.restraint == FREE] = -multipliers[rows[0]]
-        found[self.restraint == LIFTS] = -np.maximum(multipliers[rows[1]], 0)
+        found, (pushing, pulling) = np.zeros(len(self.reactions)), self._limited
+        found[self.free] = -multipliers[rows[0]]
+        found[pulling] -= np.maximum(multipliers[rows[1]], 0)
+        found[pushing] += np.maximum(multipliers[rows[2]], 0)
         return found
 
     def add_yield(self, program: ConicProgram, moments: sparse.sparray, zone: Array) -> YieldRows:
         """Holds each triple of rows within its zone's criterion. Returns each zone's points and rows."""
         added = []
-        for number, item in enumerate(self.slab_mesh.plan.zones):
-            points, cones = np.flatnonzero(zone == number), item.strength.cones()
+        for number, item in enumerate(self.slab_mesh.plan.materials):
+            points, cones = np.flatnonzero(zone == number), _cones_of(item.strength)
             each = sparse.eye_array(len(points))
             chosen = sparse.csr_array(moments)[(3 * points[:, None] + np.arange(3)).ravel()]
             matrix = widened(sparse.kron(each, sparse.csr_array(cones.matrix[:, :3])) @ chosen, program.unknowns)
@@ -66,11 +100,14 @@ class Statics:
 
     @staticmethod
     def add_limits(program: ConicProgram, values: sparse.sparray, limits: Array) -> None:
+        pinned = limits[:, 0] == limits[:, 1]
+        program.equal(sparse.csr_array(values)[pinned], limits[pinned, 0])
         for sign, limit in ((-1, limits[:, 0]), (1, limits[:, 1])):
-            finite = np.isfinite(limit)
-            program.at_most(sign * sparse.csr_array(values)[finite], sign * limit[finite])
+            finite = np.isfinite(limit) & ~pinned
+            scale = sign / np.maximum(np.abs(limit[finite]) / LARGE, 1)
+            program.at_most(sparse.diags_array(scale) @ sparse.csr_array(values)[finite], scale * limit[finite])
 
-    def program(self, live: Array | None, dead: Array) -> tuple[ConicProgram, tuple[slice, slice], YieldRows]:
+    def program(self, live: Array | None, dead: Array) -> tuple[ConicProgram, Rows, YieldRows]:
         """The program in the unknown moments, followed by the load factor if there is a live load."""
         matrix = self.equilibrium if live is None else sparse.hstack([self.equilibrium, -live[:, None]])
         program = ConicProgram(matrix.shape[1])
@@ -92,15 +129,15 @@ class Statics:
     def curvatures(self, multipliers: Array, cones: YieldRows) -> Array:
         """[point, component]: the plastic curvature at each point times its area, by the multipliers."""
         found = np.zeros((len(self.zone), 3))
-        for zone, (chosen, rows) in zip(self.slab_mesh.plan.zones, cones):
-            matrix = zone.strength.cones().matrix
+        for zone, (chosen, rows) in zip(self.slab_mesh.plan.materials, cones):
+            matrix = _cones_of(zone.strength).matrix
             found[chosen] = multipliers[rows].reshape(len(chosen), len(matrix)) @ matrix[:, :3]
         return found
 
     def point_utilisation(self, moments: Array) -> Array:
         """For moments [point, ..., component]."""
         used = np.zeros(moments.shape[:-1])
-        for number, zone in enumerate(self.slab_mesh.plan.zones):
+        for number, zone in enumerate(self.slab_mesh.plan.materials):
             used[self.zone == number] = zone.strength.utilisation(moments[self.zone == number])
         return used
 

@@ -94,7 +94,7 @@ def templates(model: Path) -> int:
         model.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{model} cannot be made: {error.strerror}") from None
-    for source in sorted([*scripts_folder().glob("*.geo"), *scripts_folder().glob("*.toml")]):
+    for source in sorted(path for ending in ("geo", "toml", "inc") for path in scripts_folder().glob(f"*.{ending}")):
         if (model / source.name).exists():
             print(f"{model / source.name} exists and was left as it is")
         else:

@@ -60,7 +60,7 @@ def _hull_with_images(plan: Plan, shapes: list[Geometry]) -> Geometry:
     """The convex hull of the shapes and their images in the mirror lines. Where two of those meet, the images surround
     that point, which stands for the further ones."""
     xy = shapely.get_coordinates(shapely.GeometryCollection(shapes).convex_hull)
-    mirrors = segments_of(*(support.geometry for support in plan.supports if support.kind == "symmetry"))
+    mirrors = segments_of(*(support.geometry for support in plan.supports if support.is_mirror))
     normals = left_of(unit(mirrors[:, 1] - mirrors[:, 0]))
     offsets = dot(normals, mirrors[:, 0])
     images = xy[:, None] - 2 * (xy @ normals.T - offsets)[..., None] * normals
@@ -84,8 +84,8 @@ def _stressed(plan: Plan, least: float = BARE) -> Geometry:
     supports = [support.geometry for support in plan.supports if support.holds or support.bends]
     found = plan.region.convex_hull
     for face, sign in ((0, 1), (1, -1)):
-        steel = [zone.geometry for zone in plan.zones if _bars(zone.strength, least)[face].any()]
-        if len(steel) < len(plan.zones):
+        steel = [zone.geometry for zone in plan.materials if _bars(zone.strength, least)[face].any()]
+        if len(steel) < len(plan.materials):
             loads = [load.geometry for load in plan.loads if _pushes(load, sign)]
             found = found.intersection(_hull_with_images(plan, supports + steel + loads))
     return found
@@ -158,7 +158,8 @@ def with_layers(plan: Plan, mesh: Mesh, shares: tuple[float, ...] = LAYERS) -> M
     # An edge that leaves the rim and returns to it is halved first, so that each end can have its layers.
     chords = np.isin(mesh.edge_nodes, rim).all(axis=1) & ~loose & near(stressed, mesh.segments.mean(axis=1))
     cut = cut_edges(mesh, chords, np.full(len(chords), 0.5))
-    for share in shares:
+    # On the ground, one layer is as good as three. More leave too little accuracy to balance a pressure at its limit.
+    for share in shares[:1] if plan.beds else shares:
         starts, ends = np.isin(cut.edge_nodes, rim).T
         thick = share * cut.lengths.ravel()[cut.first_side] > THINNEST
         leaving = (starts != ends) & thick & near(stressed, cut.segments.mean(axis=1))

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 from ..geometry import (
     TOUCH,
     Array,
+    Geometry,
     cross,
     crossings,
     distinct_edges,
@@ -118,18 +119,22 @@ def _fan(plan: Plan, hub: Array, spokes: int, reach: float, lines: Array, stretc
 def _discs(plan: Plan) -> dict[int, float]:
     """The radius of the fan under each point load on a slab with no top steel: the largest that fits. With no hogging
     to spread the load, only a round fan carries it."""
-    bare = [np.min(zone.strength.capacity(plan.axes)) < 0.1 * zone.strength.strength for zone in plan.zones]
+    bare = [np.min(zone.strength.capacity(plan.axes)) < 0.1 * zone.strength.strength for zone in plan.materials]
     loaded = union(load.geometry for load in plan.loads if load.dimension == 0)
-    mirrors = [number for number, support in enumerate(plan.supports) if support.kind == "symmetry"]
+    mirrors = [number for number, support in enumerate(plan.supports) if support.is_mirror]
     limits = plan.features[~np.isin(plan.support_along(plan.features), mirrors)]
     chosen = np.flatnonzero(np.array(bare)[plan.zone_at(plan.hubs)] & near(loaded, plan.hubs) & bool(len(limits)))
     return {int(i): radius for i in chosen if (radius := float(project(plan.hubs[[i]], limits)[1][0])) > 100 * SHORTEST}
 
 
+def _stiff_parts(plan: Plan) -> Geometry:
+    return plan.footprints if plan.rigid.is_empty else union([plan.footprints, plan.rigid])
+
+
 def _footprint_fans(plan: Plan, reach: float) -> list[Array]:
     """A footprint carries its load at its corners, so each of them gets spokes between the normals of its sides."""
     fans = []
-    for footprint in parts(plan.footprints, 2):
+    for footprint in parts(_stiff_parts(plan), 2):
         corners = shapely.get_coordinates(shapely.orient_polygons(footprint).exterior)[:-1]
         before, after = unit(corners - np.roll(corners, 1, axis=0)), unit(np.roll(corners, -1, axis=0) - corners)
         start, turn = np.arctan2(-before[:, 0], before[:, 1]), np.arctan2(cross(before, after), dot(before, after))
@@ -147,12 +152,21 @@ def _footprint_fans(plan: Plan, reach: float) -> list[Array]:
     spokes[:, 1] = spokes[:, 0] + (spokes[:, 1] - spokes[:, 0]) * (lengths / reach)[:, None]
     keep = near(plan.region, spokes[:, 1]) & near(plan.region, spokes.mean(axis=1)) & (lengths > 0.2 * reach)
     cuts = np.cumsum([len(fan) for fan in fans])[:-1]
-    return [fan[kept] for fan, kept in zip(np.split(spokes, cuts), np.split(keep, cuts))]
+    fans = [fan[kept] for fan, kept in zip(np.split(spokes, cuts), np.split(keep, cuts))]
+    return [one for fan in fans for one in _by_corner(fan, reach)]
+
+
+def _by_corner(fan: Array, reach: float) -> list[Array]:
+    """A large part's corners each have a fan of their own, which leaves room for the grid along its sides."""
+    if not len(fan) or np.ptp(fan[:, 0], axis=0).max() < 4 * reach:
+        return [fan]
+    corner = np.unique(fan[:, 0], axis=0, return_inverse=True)[1].ravel()
+    return [fan[corner == number] for number in range(corner.max() + 1)]
 
 
 def _beside_footprints(plan: Plan, reach: float) -> Array:
     """A node half a side's length out from the middle of each long side, so that no sliver lies against a column."""
-    sides = segments_of(shapely.orient_polygons(plan.footprints))
+    sides = segments_of(shapely.orient_polygons(_stiff_parts(plan)))
     span = sides[:, 1] - sides[:, 0]
     points = (sides.mean(axis=1) - left_of(span) / 2)[(norm(span) > 0.1 * reach) & (norm(span) < reach)]
     return points[near(plan.region, points, 0) & (project(points, plan.features)[1] > 0.04 * reach)]
@@ -160,7 +174,9 @@ def _beside_footprints(plan: Plan, reach: float) -> Array:
 
 def span_spacing(plan: Plan) -> float:
     """The mean distance to a support: two fifths of a bay on columns, or a sixth of a panel on walls."""
-    held = [part for s in plan.supports if s.holds for part in shapely.get_parts(s.geometry)]
+    held = [part for s in plan.supports if s.holds and not s.is_bed for part in shapely.get_parts(s.geometry)]
+    if not held:
+        return float(np.sqrt(plan.region.area)) / 6
     points = np.vstack([grid(plan, np.sqrt(plan.region.area / 2000), crossed=False), plan.outline_graph[0][:1]])
     return float(shapely.STRtree(held).query_nearest(shapely.points(points), return_distance=True)[1].mean())
 
@@ -176,17 +192,18 @@ def first_mesh(
     taken, edges = planar_graph(np.concatenate([plan.features, lines]), plan.outline_graph[0])
     features = taken[edges]
     # Under concentrated forces alone the whole field is a fan. Under a pressure, long thin triangles serve badly.
-    reach = spacing if any(load.dimension == 2 for load in plan.loads) else 2.0
+    reach = spacing if any(load.dimension == 2 for load in plan.loads) or plan.beds else 2.0
     discs = _discs(plan) if spokes else {}
     fans = (
         [
             _fan(plan, hub, spokes, discs.get(i, reach), features, 1 + 1e-6 if i in discs else 1.25)
             for i, hub in enumerate(plan.hubs)
+            if not plan.rigid.contains(shapely.Point(hub))
         ]
         if spokes
         else []
     )
-    fans += _footprint_fans(plan, spacing / 2) if spokes and not plan.footprints.is_empty else []
+    fans += _footprint_fans(plan, spacing / 2) if spokes and not _stiff_parts(plan).is_empty else []
     wanted = np.concatenate([NO_LINES, *fans])
     covered = shapely.union_all([shapely.multipoints(f.reshape(-1, 2)).convex_hull for f in fans if len(f)])
     if len(wanted):
@@ -202,9 +219,11 @@ def first_mesh(
     extra = np.vstack([inner[gap < TOUCH], subdivide(features, spacing), inner[gap > 0.3 * spacing]])
     if len(wanted):
         extra = extra[~near(covered, extra, 0.1 * spacing)]
+    if not plan.rigid.is_empty:  # a rigid part needs nodes only where it meets the slab
+        extra = extra[near(plan.region.difference(plan.rigid), extra)]
     on_line = project(extra, features)[1] < TOUCH
     extra = extra[spaced(extra, taken, np.where(on_line, 0.55, 0.4) * spacing)]
-    if spokes and not plan.footprints.is_empty:
+    if spokes and not _stiff_parts(plan).is_empty:
         beside = _beside_footprints(plan, spacing / 2)
         extra = np.vstack([extra, beside[spaced(beside, np.vstack([taken, extra]), 0.02 * spacing)]])
     for ring in rings:

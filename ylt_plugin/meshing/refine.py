@@ -38,6 +38,14 @@ def cut_edges(mesh: Mesh, cut: Array, share: Array) -> Mesh:
     return Mesh(np.vstack([mesh.points, start + share[cut, None] * (end - start)]), split.triangles)
 
 
+def cut_at_zero(mesh: Mesh, values: Array) -> tuple[Mesh, Array]:
+    """The mesh with edges where a linear field changes its sign, and the field at its nodes."""
+    start, end = values[mesh.edge_nodes].T
+    share = np.divide(start, start - end, out=np.zeros(len(start)), where=start * end < 0)
+    cut = np.minimum(share, 1 - share) * mesh.lengths.ravel()[mesh.first_side] > SHORTEST
+    return cut_edges(mesh, cut, share), np.pad(values, (0, int(cut.sum())))
+
+
 def _split(mesh: Mesh, cut: Array, first: Array) -> Mesh:
     """Each triangle is halved across its first cut side; the halves across theirs."""
     turn = (first[:, None] + np.arange(3)) % 3

@@ -8,13 +8,21 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..errors import AnalysisError
-from ..geometry import TOUCH, Array, along, dot, near
+from ..geometry import TOUCH, Array, along, dot, near, union
 from ..model.slab import Load
 from ..placing.beams import Beams
 from ..placing.plan import Plan
 from .mesh import Mesh
 
-FREE, LIFTS, HELD = 0, 1, 2  # how a support restrains the deflection
+
+@dataclass(frozen=True)
+class Limits:
+    """[place, push or pull]: the most pressure on each triangle, force per length on each edge and force at each node.
+    An area or a line with no limit takes concentrated forces too; one with a limit takes none."""
+
+    pressure: Array
+    line: Array
+    point: Array
 
 
 @dataclass(frozen=True)
@@ -57,22 +65,40 @@ class SlabMesh:
         return np.array([*values, none])[self.edge_support]
 
     @cached_property
-    def edge_restraint(self) -> Array:
-        return self._of_supports([s.holds * (LIFTS if s.liftoff else HELD) for s in self.plan.supports], FREE)
+    def edge_holds(self) -> Array:
+        """Whether a wall, a line of bolts or a footprint's face lies along each edge."""
+        return self._of_supports([s.holds and not s.is_stub for s in self.plan.supports], False)
 
     @cached_property
     def column(self) -> Array:
         """The number of the point support at each node, or -1."""
         found = np.full(self.mesh.node_count, -1)
-        for number, support in sorted(enumerate(self.plan.supports), key=lambda item: not item[1].liftoff):
+        for number, support in sorted(enumerate(self.plan.supports), key=lambda item: item[1].limits):
             if support.is_point:
                 found[self._nodes_at(shapely.get_coordinates(support.geometry))] = number
         return found
 
     @cached_property
-    def node_restraint(self) -> Array:
-        found = np.array([*(LIFTS if s.liftoff else HELD for s in self.plan.supports), FREE])[self.column]
-        np.maximum.at(found, self.mesh.edge_nodes, self.edge_restraint[:, None])
+    def own_limits(self) -> Limits:
+        """Of the lines and the points alone."""
+        mesh, supports = self.mesh, self.plan.supports
+        table = np.array([*(support.limits for support in supports), (0, 0)], dtype=float)
+        line, point = np.where(self.edge_holds[:, None], table[self.edge_support], 0), table[self.column]
+        np.maximum.at(point, mesh.edge_nodes, np.where(np.isinf(line), line, 0)[:, None])
+        return Limits(np.zeros((len(mesh.triangles), 2)), line, point)
+
+    @cached_property
+    def limits(self) -> Limits:
+        mesh, own = self.mesh, self.own_limits
+        if not self.plan.beds:
+            return own
+        found = Limits(own.pressure.copy(), own.line.copy(), own.point.copy())
+        for bed in self.plan.beds:
+            for piece in bed.pieces:
+                found.pressure[shapely.contains_xy(piece, mesh.corners.mean(axis=1))] = bed.limits_on(piece)
+        unlimited = np.where(np.isinf(found.pressure), np.inf, 0)[:, None]
+        np.maximum.at(found.line, mesh.edge, unlimited)
+        np.maximum.at(found.point, mesh.node, unlimited)
         return found
 
     @cached_property
@@ -101,15 +127,23 @@ class SlabMesh:
         return self.mesh.lengths.ravel()[self.hinge_side]
 
     @cached_property
+    def hinge_limits(self) -> Array:
+        """[sagging or hogging, hinge]: the moments that a clamp or a joint allows."""
+        table = [np.inf if s.fixity is None else s.fixity for s in self.plan.supports]
+        fixity = self._of_supports(table, np.inf)[self.mesh.edge.ravel()[self.hinge_side]]
+        if any(support.is_stub for support in self.plan.supports):  # its fixity is the slab's, and not its own side's
+            stubs = union(support.geometry for support in self.plan.supports if support.is_stub)
+            fixity[near(stubs, self.mesh.corners.mean(axis=1)[self.hinge_side // 3], 0)] = np.inf
+        return np.minimum([np.full(len(fixity), np.inf), fixity], self.plan.joint_limits(self.hinge_segments))
+
+    @property
     def fixity(self) -> Array:
-        """The hogging moment that the support allows at each hinge."""
-        limits = self._of_supports([np.inf if s.m_top is None else s.m_top for s in self.plan.supports], np.inf)
-        return limits[self.mesh.edge.ravel()[self.hinge_side]]
+        return self.hinge_limits[1]
 
     def capacities(self, normals: Array) -> Array:
         """[sagging or hogging, hinge] for the sides' normals: the weaker of the zones that meet there."""
-        found = np.stack([np.full(len(self.fixity), np.inf), self.fixity])
-        for number, zone in enumerate(self.plan.zones):
+        found = self.hinge_limits.copy()
+        for number, zone in enumerate(self.plan.materials):
             mine = (self.hinge >= 0) & (self.zone == number)[:, None]
             for row, values in zip(found, zone.strength.capacity(normals[mine])):
                 np.minimum.at(row, self.hinge[mine], values)
@@ -131,7 +165,11 @@ class SlabMesh:
             np.zeros((len(mesh.triangles), 3)), np.zeros((len(mesh.segments), 3)), np.zeros(mesh.node_count)
         )
         for load in loads:
-            if load.dimension == 2:
+            if load.is_couple:  # on a rigid part, forces at the nodes are as good, and need no cubic moments
+                mine = shapely.contains_xy(load.geometry, mesh.corners.mean(axis=1))
+                q = load.at(mesh.corners[mine])
+                np.add.at(found.point, mesh.node[mine], (q + q.sum(axis=1)[:, None]) * mesh.areas[mine, None] / 12)
+            elif load.dimension == 2:
                 shapely.prepare(load.geometry)
                 found.pressure[shapely.contains_xy(load.geometry, mesh.corners.mean(axis=1))] += load.q * np.array(
                     load.profile
@@ -162,11 +200,11 @@ _SLAB_TOPOLOGY = (
     "zone",
     "beams",
     "edge_support",
-    "edge_restraint",
-    "node_restraint",
+    "edge_holds",
+    "limits",
     "hinge",
     "hinge_side",
-    "fixity",
+    "hinge_limits",
     "live",
     "dead",
 )

@@ -44,3 +44,14 @@ def require_one_shape(geometry: Geometry, name: str) -> None:
     if len(dimensions) > 1:
         held = " and ".join(f"{SHAPES[dimension]}s" for dimension in dimensions)
         raise InputError(f"'{name}' holds {held} in one geometry; give each kind of shape an object of its own")
+
+
+def dimension_of(geometry: Geometry, what: str) -> int:
+    if not isinstance(geometry, shapely.Geometry) or geometry.is_empty:
+        raise InputError(f"{what} needs a shapely geometry that is not empty")
+    if not np.isfinite(shapely.get_coordinates(geometry)).all():
+        raise InputError(f"{what} has coordinates that are not finite numbers")
+    dimension = int(shapely.get_dimensions(geometry))
+    if dimension == 2 and not geometry.is_valid:
+        raise InputError(f"{what} has an outline that crosses itself: {shapely.is_valid_reason(geometry)}")
+    return dimension

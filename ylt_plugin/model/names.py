@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from ..errors import InputError, suggestion
 from .labels import Label, require_identifying
 from .numbers import comma_doubt, read_number
-from .roles import PHRASES, is_named_opening, leading_phrase, require_one_meaning
+from .roles import PHRASES, is_named_opening, leading_phrase, require_one_meaning, words_of
 from .slab import Load, Support, Zone
+from .supports import KINDS
 from .typed_units import Quantity, after_section_key, after_value, in_label
 from .vehicles import Vehicle
 
@@ -17,13 +18,10 @@ BARS = ("bottom", "bottom_x", "bottom_y", "top", "top_x", "top_y")
 CONCRETE_KEYS, PLATE_KEYS = ("h", "cover", "fck", "fyk", "outer", *BARS), ("t", "fy")
 KEYS = {
     "slab": (*CAPACITIES, "angle", "criterion", "nu", "stiffness", "cov", "distribution", *CONCRETE_KEYS, *PLATE_KEYS),
-    "supported": ("liftoff",),
-    "clamped": ("m_top", "liftoff"),
-    "column": ("m_top", "liftoff"),
-    "beam": ("m", "m_top"),
+    **{name: kind.keys for name, kind in KINDS.items()},
     "vehicle": ("type", "angle", "q", "case", "psi0"),
-    "load": ("q", "low", "case", "q_end", "along", "psi0", "arrange", "factored"),
-    "dead": ("q", "case", "q_end", "along", "factored"),
+    "load": ("q", "low", "case", "q_end", "along", "psi0", "arrange", "factored", "moment", "angle"),
+    "dead": ("q", "case", "q_end", "along", "factored", "moment", "angle"),
     "opening": ("covered",),
 }
 SWITCHES = ("liftoff", "arrange", "factored", "covered")
@@ -37,6 +35,11 @@ _JOINED = re.compile(
 )
 _NUMBER = r"[-+]?[.,]?\d"
 _OPERATOR = r"(?:[*/+×·÷^]|\b(?:x|times|plus)(?![^\W\d]))"
+_UNDER_A_PLATE = re.compile(
+    r"(\b(soil|clay|sand|gravel|rock|bed|base|contact|bearing|rigid|concrete|grout|packing|column|flange|under|the"
+    r"|plate|footing|north|south|east|west|n|\d+)\b ?)*"
+)
+_OF_A_FLOOR = re.compile(r"\b(floor|slab|deck|roof|pavement|insulation|diaphragm|raft)\b")
 _COVERED = re.compile(r"\bcovered\s*=\s*(\w+)", re.I)
 _LIFTOFF = re.compile(
     r"(?<![^\W_])(?:(no|not|without)[\s_-]+)?lift[\s_-]?off(?:[\s_:]+(yes|true|no|false))?(?![^\W_])", re.I
@@ -96,8 +99,15 @@ def _without_liftoff(label: Label, words: dict[str, str]) -> Label:
 
 
 def _is_plain_surface(phrase: str, text: str, dimension: int | None) -> bool:
-    """A surface called `beam strip` or `vehicle ramp` is a part of the slab."""
-    return PHRASES[phrase] in ("beam", "vehicle") and dimension == 2 and "=" not in text
+    """A surface called `beam strip`, `vehicle ramp` or `ground floor` is a part of the slab."""
+    if dimension != 2 or "=" in text:
+        return False
+    role, label = PHRASES[phrase], words_of(leading_phrase(text)[1])
+    if role == "ground":
+        return not _UNDER_A_PLATE.fullmatch(label)
+    if role == "rigid":
+        return bool(_OF_A_FLOOR.search(label))
+    return role in ("beam", "vehicle", "bolt", "hinge")
 
 
 def role_of(text: str, dimension: int | None = None) -> str | None:
@@ -201,6 +211,7 @@ def spell(
         keys["psi0"] = thing.psi0
     elif isinstance(thing, Support):
         role, keys = thing.kind, {"m": thing.m, "m_top": thing.m_top, "liftoff": "yes" if thing.liftoff else None}
+        keys |= {"push": thing.push, "pull": thing.pull}
     else:
         role = "dead" if thing.dead else "load"
         low = None if thing.dead else thing.low or None
@@ -214,6 +225,8 @@ def spell(
             "arrange": yes_or_no(thing.arrange),
             "factored": "yes" if thing.factored else None,
         }
+        if thing.moment is not None:
+            keys |= {"q": None, "moment": thing.q * thing.moment, "angle": thing.angle}
     keys |= replaced
     pairs = [f"{k}={v if isinstance(v, str) else format(v, f'.{digits}g')}" for k, v in keys.items() if v is not None]
     label = "_".join(re.findall(r"[^\W_]+", _PAIR.sub("", leading_phrase(_clean(thing.name))[1])))
@@ -224,7 +237,11 @@ def spell(
     plain, labelled = (" ".join(filter(None, [role, text, *pairs])) for text in ("", label))
     try:
         read = parse(labelled, thing.dimension)
-        same = read.words == parse(plain, own=True).words and all(q.unit.is_kn_and_m for q in read.quantities)
+        same = (
+            read.role == role
+            and read.words == parse(plain, own=True).words
+            and all(q.unit.is_kn_and_m for q in read.quantities)
+        )
     except InputError:
         same = False
     return labelled if same else plain  # a label that would be read as more than a label is left out

@@ -7,7 +7,7 @@ Keys = Mapping[str, float | str]  # as typed
 HELD = ("supported", "clamped", "column")
 LOADS = ("load", "dead")
 VALUED = ("slab", "beam", "vehicle", *LOADS)
-EVERY = (*HELD, *VALUED, "free", "symmetry", "opening")
+EVERY = (*HELD, *VALUED, "free", "symmetry", "opening", "bolt", "ground", "hinge", "rigid")
 CLASSES = {12: 15, 16: 20, 20: 25, 25: 30, 28: 35, 30: 37, 32: 40, 35: 45, 40: 50, 45: 55, 50: 60}  # of concrete
 _STEEL = r"(steel|bars?|rebars?|reinf\w*|mesh|mat|layer|capacity|moments?|strength)"
 
@@ -138,7 +138,7 @@ QUALIFIERS = [
         HELD,
         r"springs?|sprung|elastic(ally)?|flexible|soft|yielding|settl(es?|ed|ing|ement)|sinking|tension only"
         r"|(stiffness|capacity|max|limit|push|pull) \d+|^k \d{3,}",
-        "'beam m=VALUE' for a member that deflects, or 'ignore' to leave it out: a support is rigid",
+        "push= or pull= for a limit, 'beam m=VALUE' for a member that deflects, or 'ignore': a support is no spring",
     ),
     Qualifier(
         ("clamped",),
@@ -148,7 +148,7 @@ QUALIFIERS = [
     Qualifier(
         ("supported", "clamped"),
         r"joints?|dowel(s|l?ed)?|hinge|splice",
-        "a thin 'opening' for a joint, which has nothing under it",
+        "'hinge' for a joint that carries shear, or a thin 'opening' for one that does not",
         thing=True,
     ),
     Qualifier(
@@ -174,6 +174,11 @@ QUALIFIERS = [
     ),
     Qualifier(("beam",), r"(top|bottom|hogging|sagging) \d+", "m= and m_top= for its moments"),
     Qualifier(("beam", "vehicle"), r"each|pair|twin|(two|three|[2-9]) (lanes|beams|vehicles)", "a line for each"),
+    Qualifier(
+        ("bolt", "ground", "hinge", "rigid"),
+        r"springs?|elastic(ally)?|flexible|semi|partial(ly)?|preload(ed)?|(capacity|max|limit|push|pull) \d+",
+        "push=, pull= or m= for its limit: it is rigid until it gives way",
+    ),
     Qualifier(("free",), r"propped|stiffened", "'beam m=VALUE' or 'supported' for what holds it", thing=True),
     Qualifier(("symmetry",), r"clamped|fixed|supported|pinned", "'clamped' for a mirror line that is held up too"),
     Qualifier(("symmetry",), r"anti ?(sym\w*|metric)?|asymmetric|cyclic|periodic", "'supported' for antisymmetry"),
@@ -199,7 +204,8 @@ QUALIFIERS = [
     Qualifier(
         LOADS,
         r"moment|torque|torsion|couple|in ?plane|horizontal(ly)?|sideways|inclined|eccentric|prestress\w*",
-        "q as a force across the slab, where it acts",
+        "q as a force across the slab, or moment= and angle= for a couple on a rigid part",
+        _has("moment"),
     ),
     Qualifier(
         ("load",),

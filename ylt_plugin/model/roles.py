@@ -3,15 +3,21 @@
 import re
 
 from ..errors import InputError, suggestion
+from .shapes import SHAPES
+from .supports import KINDS
 
-SUPPORTS = ("supported", "clamped", "free", "symmetry")
+# The kinds of which one edge or point can have only one.
+SUPPORTS = tuple(name for name, kind in KINDS.items() if not (kind.bends or kind.is_joint or kind.is_rigid))
+HOLDING = tuple(name for name, kind in KINDS.items() if kind.push or kind.pull)
+# Words that also name parts of a floor. They are roles only in first place, and no hint is taken from them.
+EVERYDAY = ("ground", "rigid", "bolt", "hinge")
 # Loads named by their shape, with the dimension that each belongs on.
 SHAPED_LOADS = {"point load": 0, "line load": 1, "area load": 2, "surface load": 2, "patch load": 2}
 # Words that may stand before `beam`.
 BEAMS = ("edge", "perimeter", "spandrel", "downstand", "upstand", "band", "spine", "transfer", "trimmer", "cross")
 BEAMS_BY_RANK = ("main", "primary", "secondary")
 PHRASES = {
-    **{role: role for role in ("slab", *SUPPORTS, "column", "opening", "load", "dead", "ignore", "beam", "vehicle")},
+    **{role: role for role in ("slab", *KINDS, "opening", "load", "dead", "ignore", "vehicle")},
     **dict.fromkeys(("simply supported", "simple", "pinned", "wall"), "supported"),
     **dict.fromkeys(("hole", "void", "cut out"), "opening"),
     **dict.fromkeys(("live load", "imposed load", "uniform load", "distributed load", *SHAPED_LOADS), "load"),
@@ -21,9 +27,8 @@ PHRASES = {
 }
 DIMENSIONS = {
     **dict.fromkeys(("slab", "opening"), (2,)),
-    **dict.fromkeys((*SUPPORTS, "beam"), (1,)),
+    **{name: tuple(SHAPES.index(shape.name) for shape in kind.shapes) for name, kind in KINDS.items()},
     **dict.fromkeys(("load", "dead", "ignore"), (0, 1, 2)),
-    "column": (0, 2),
     "vehicle": (1, 2),
 }
 
@@ -69,7 +74,11 @@ def later_role(text: str, dimension: int) -> str | None:
     """The role that a name without a leading one points to, such as `opening` for `stair opening 2`."""
     words = words_of(text)
     found = [leading_phrase(words[start.start() :])[0] for start in re.finditer(r"\b\w", words)]
-    fitting = [PHRASES[p] for p in found if p and PHRASES[p] != "ignore" and dimension in DIMENSIONS[PHRASES[p]]]
+    fitting = [
+        PHRASES[p]
+        for p in found
+        if p and PHRASES[p] not in ("ignore", *EVERYDAY) and dimension in DIMENSIONS[PHRASES[p]]
+    ]
     fitting = [role for role in fitting if role not in ("beam", "vehicle")] or [r for r in fitting if r == "beam"]
     return fitting[-1] if fitting else "load" if re.search(r"\b(live|imposed|udl)\b", words) else None
 
@@ -125,4 +134,4 @@ def role_hint(text: str, dimension: int | None = None) -> str:
 def go_together(first: str, second: str) -> bool:
     """Whether two names for one group add to each other, rather than contradict."""
     roles = [PHRASES.get(leading_phrase(text)[0] or "", "ignore") for text in (first, second)]
-    return roles[0] != roles[1] and "ignore" not in roles and not set(roles) <= {*SUPPORTS, "column"}
+    return roles[0] != roles[1] and "ignore" not in roles and not set(roles) <= set(SUPPORTS)

@@ -10,47 +10,16 @@ import shapely
 
 from ..codes.sections import Plate, Section
 from ..errors import InputError, require_numbers, suggestion, wrong_type
-from ..geometry import Array, Geometry
+from ..geometry import Array, Geometry, heading, inertia_of
 from ..strength.criteria import Criterion, Johansen
-from .arguments import as_tuple, require_one_shape, require_switch, require_text
+from .arguments import as_tuple, dimension_of, require_one_shape, require_switch, require_text
 from .plane import Plane
 from .questions import Question
-from .shapes import CURVE, POINT, SURFACE, Drawn, Shape
+from .shapes import Drawn
+from .supports import Support as Support
 from .vehicles import Vehicle
 
 UNIFORM = (1.0, 0.0, 0.0)
-
-
-@dataclass(frozen=True)
-class Kind:
-    """A kind of support `holds` the deflection, `clamps` or `mirrors` the slope, or `bends` with the slab."""
-
-    shapes: tuple[Shape, ...] = (CURVE,)
-    holds: bool = False
-    clamps: bool = False
-    mirrors: bool = False
-    bends: bool = False
-
-
-KINDS = {
-    "supported": Kind(holds=True),
-    "clamped": Kind(holds=True, clamps=True),
-    "free": Kind(),
-    "symmetry": Kind(mirrors=True),
-    "column": Kind((POINT, SURFACE), holds=True),
-    "beam": Kind(bends=True),
-}
-
-
-def _dimension(geometry: Geometry, what: str) -> int:
-    if not isinstance(geometry, shapely.Geometry) or geometry.is_empty:
-        raise InputError(f"{what} needs a shapely geometry that is not empty")
-    if not np.isfinite(shapely.get_coordinates(geometry)).all():
-        raise InputError(f"{what} has coordinates that are not finite numbers")
-    dimension = int(shapely.get_dimensions(geometry))
-    if dimension == 2 and not geometry.is_valid:
-        raise InputError(f"{what} has an outline that crosses itself: {shapely.is_valid_reason(geometry)}")
-    return dimension
 
 
 @dataclass(frozen=True)
@@ -86,7 +55,7 @@ class Zone(Drawn):
             object.__setattr__(self, "criterion", self.section.criterion)
         if self.section and self.cov:
             raise InputError("cov is for mean capacities, and a section gives design values; give m instead")
-        if _dimension(self.geometry, f"'{self.name}'") != 2:
+        if dimension_of(self.geometry, f"'{self.name}'") != 2:
             raise InputError(f"'{self.name}' must be a surface")
         if self.nu is not None and not 0 <= self.nu <= 0.5:
             raise InputError(f"Poisson's ratio nu={self.nu:g} must lie between 0 and 0.5")
@@ -104,88 +73,6 @@ class Zone(Drawn):
 
 
 @dataclass(frozen=True)
-class Support(Drawn):
-    """`supported`, `clamped`, `free` or `symmetry` on lines; `column` on points or footprints.
-    A `beam` deflects with the slab, and has the plastic moments `m` and `m_top`."""
-
-    geometry: Geometry
-    kind: str = "supported"
-    _: KW_ONLY
-    m_top: float | None = None
-    liftoff: bool = False
-    name: str = ""
-    m: float | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.kind, str):
-            raise wrong_type("a support's kind", self.kind, "a string such as 'clamped'")
-        require_numbers(optional=True, m=self.m, m_top=self.m_top)
-        require_switch("liftoff", self.liftoff)
-        require_text("name", self.name)
-        if self.kind not in KINDS:
-            raise InputError(f"unknown support '{self.kind}'. {suggestion(self.kind, KINDS)}")
-        object.__setattr__(self, "name", self.name or self.kind)
-        _dimension(self.geometry, f"'{self.name}'")
-        if self.shape not in KINDS[self.kind].shapes:
-            shapes = " or ".join(shape.name for shape in KINDS[self.kind].shapes)
-            raise InputError(f"'{self.kind}' belongs on a {shapes}, not on a {self.shape.name}")
-        if self.bends != (self.m is not None):
-            raise InputError("a beam needs its plastic moment, as in 'beam m=120', and no other support takes m")
-        if self.m is not None:
-            object.__setattr__(self, "m_top", self.m if self.m_top is None else self.m_top)
-            if not (0 <= self.m < math.inf and self.m + (self.m_top or 0) > 0):
-                raise InputError("a beam's plastic moments must not be negative, nor both zero")
-        if self.m_top is not None and not ((self.clamps or self.bends) and 0 <= self.m_top < math.inf):
-            raise InputError("m_top must not be negative, and belongs on a clamped edge or a column's footprint")
-        if self.liftoff and (self.clamps or not self.holds):
-            raise InputError("liftoff belongs on 'supported' or on a point column: a clamp cannot act without pulling")
-
-    @property
-    def holds(self) -> bool:
-        return KINDS[self.kind].holds
-
-    @property
-    def bends(self) -> bool:
-        return KINDS[self.kind].bends
-
-    @property
-    def restrains(self) -> bool:
-        """Whether it holds the slab's deflection or its slope."""
-        return self.holds or KINDS[self.kind].mirrors
-
-    @property
-    def fixity(self) -> float | None:
-        """The most hogging moment per length that it takes from the slab, if there is a limit."""
-        return None if self.bends else self.m_top
-
-    def scaled(self, moment: float, length: float = 1.0) -> Self:
-        """With moments per width and lengths multiplied by these. A beam's moments are the product of the two."""
-        factor = moment * (length if self.bends else 1)
-        return replace(self, m=self.m and self.m * factor, m_top=self.m_top and self.m_top * factor)
-
-    @property
-    def clamps(self) -> bool:
-        return KINDS[self.kind].clamps or self.is_footprint
-
-    @property
-    def is_wall(self) -> bool:
-        return self.holds and self.shape is CURVE
-
-    @property
-    def is_point(self) -> bool:
-        return self.shape is POINT
-
-    @property
-    def is_footprint(self) -> bool:
-        return self.shape is SURFACE
-
-    @property
-    def edge(self) -> Geometry:
-        """Where it meets the slab."""
-        return self.geometry.boundary if self.is_footprint else self.geometry
-
-
-@dataclass(frozen=True)
 class Load(Drawn):
     """A force per area, per length or at each point, downward positive. The load factor multiplies it unless `dead`.
 
@@ -194,6 +81,8 @@ class Load(Drawn):
     from its least coordinate to its greatest. In a plan that has become `q` times the `profile`, a + b x + c y.
     `psi0` is its share beside a leading case. `arrange` says whether it stands only where it is worst, and None leaves
     that to the analysis. It is `factored` if it holds a combination's factor already.
+    With a `moment` it is `q` times that couple on a rigid part, which presses down the side towards `angle`. In a plan
+    that has become a pressure with no net force.
     """
 
     geometry: Geometry
@@ -212,6 +101,8 @@ class Load(Drawn):
     psi0: float | None = None
     arrange: bool | None = None
     factored: bool = False
+    moment: float | None = None
+    angle: float | None = None
 
     def __post_init__(self) -> None:
         require_numbers(q=self.q, low=self.low)
@@ -221,7 +112,7 @@ class Load(Drawn):
         for key in ("name", "case", "along"):
             require_text(key, getattr(self, key))
         object.__setattr__(self, "name", self.name or ("dead" if self.dead else "load"))
-        _dimension(self.geometry, f"'{self.name}'")
+        dimension_of(self.geometry, f"'{self.name}'")
         if not (math.isfinite(self.q) and math.isfinite(self.low)):
             raise InputError(f"'{self.name}' is not a finite number")
         if self.profile == UNIFORM and (self.q_end is None) != (self.along is None):
@@ -236,6 +127,34 @@ class Load(Drawn):
             raise InputError("psi0 belongs on a live load, and lies between 0 and 1")
         if self.arrange is not None and (self.dead or self.dimension != 2):
             raise InputError("arrange belongs on a live load on a surface; any other load always acts whole")
+        require_numbers(optional=True, moment=self.moment, angle=self.angle)
+        if self.is_couple != (self.angle is not None) or not math.isfinite((self.moment or 0) + (self.angle or 0)):
+            raise InputError("a couple needs both its keys, as in 'moment=50 angle=0'")
+        if self.is_couple and (self.dimension != 2 or self.varies or self.self_weight or self.arrange):
+            raise InputError("a couple belongs on a rigid surface, and does not vary and is not arranged")
+
+    @property
+    def is_couple(self) -> bool:
+        return self.moment is not None
+
+    @property
+    def is_spread(self) -> bool:
+        """Whether it is a pressure."""
+        return self.dimension == 2 and not self.is_couple
+
+    def as_pressure(self) -> Self:
+        """A couple as the linear pressure that has the same moment, with `q` its peak."""
+        centre, inertia = inertia_of(self.geometry)
+        slope = np.linalg.solve(inertia, heading(np.radians(self.angle or 0))) * self.q * (self.moment or 0)
+        peak = float(np.abs((shapely.get_coordinates(self.geometry) - centre) @ slope).max())
+        x, y = (slope / (peak or 1)).tolist()
+        return replace(self, q=peak, low=0.0, profile=(-float(centre @ [x, y]), x, y))
+
+    def as_couple(self, size: float) -> Self:
+        """The other way, with the moment multiplied by `size`."""
+        turning = self.q * inertia_of(self.geometry)[1] @ self.profile[1:]
+        moment = float(turning @ heading(np.radians(self.angle or 0))) * size
+        return replace(self, q=1.0, moment=moment, profile=UNIFORM)
 
     @property
     def varies(self) -> bool:
@@ -273,13 +192,17 @@ class Load(Drawn):
 
     @property
     def total(self) -> float:
-        if not self.varies:
+        if self.is_couple and self.profile == UNIFORM:
+            return 0.0
+        if not self.varies and not self.is_couple:
             return self.q * self.extent
         return float(self.at(shapely.get_coordinates(self.geometry.centroid))[0]) * self.extent
 
     @property
     def _magnitude(self) -> float:
         """About the force that it has, up and down together. Unlike the total, it is zero only for no load."""
+        if self.is_couple:
+            return abs((self.as_pressure() if self.profile == UNIFORM else self).q) * self.extent / 2
         return max(abs(self.q), abs(self.q_end or 0)) * self.extent / (1 + self.varies)
 
 
@@ -367,7 +290,7 @@ class Slab:
             require_one_shape(thing.geometry, thing.name)
         if not self.zones:
             raise InputError("a slab needs at least one zone")
-        if any(_dimension(opening.geometry, "an opening") != 2 for opening in self.named_openings):
+        if any(dimension_of(opening.geometry, "an opening") != 2 for opening in self.named_openings):
             raise InputError("an opening must be a surface")
         if self.mesh is not None:
             object.__setattr__(self, "mesh", np.array(self.mesh, dtype=float).reshape(-1, 3, 2))

@@ -75,6 +75,10 @@ def after_value(key: str, value: float, after: str, role: str, dimension: int | 
     """Reads the unit that follows a value, and returns the rest of the text too."""
     if key in (*FORCE_KEYS, *MOMENT_KEYS):
         return _after_force(key, value, after, role, dimension)
+    if key in ("push", "pull", "moment"):
+        unit = leading_unit(after)[0]
+        if unit and unit.text.lower() not in ALSO_WORDS:
+            raise InputError(f"{key}={value:g} has the unit {unit.text}; give it in the model's own units, with none")
     if key == "angle":
         if other := re.match(r"\s*(rad|radians?|gon|grads?)\b", after, re.I):
             raise InputError(f"angle={value:g} has the unit {other[1]}, but an angle is in degrees")

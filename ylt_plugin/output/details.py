@@ -108,6 +108,8 @@ def _design(design: Design, accepted: Collection[str]) -> dict[str, Any]:
         found["fixities"] = _plain(design.fixities)
     if design.beams:
         found["beam_capacities"] = _plain(design.beams)
+    if design.supports:
+        found["support_capacities"] = [{"support": one.support, **one.limits} for one in design.supports]
     if design.has_sections:
         found["bars"] = _bars(design.bars, accepted) if design.bars else None
     return found
@@ -118,6 +120,7 @@ def details_of(answer: Answer) -> dict[str, Any]:
     parts: dict[str, Any] = {
         "failure": answer.failure,
         "checks": answer.residuals,
+        "connection": answer.connection,
         "vehicles": answer.vehicles,
         "lower_at_place": answer.lower_at_place,
         "governing": answer.governing,

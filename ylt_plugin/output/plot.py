@@ -138,8 +138,9 @@ def moment_figures(answer: Answer, field: Field, kind: str, size: Size) -> list[
     canvases = [Canvas(plan, answer.units, size, (1.2,) * 4) for _ in range(3 + (kind != "Residual"))]
     x, y, moments = _sampled(canvases[0], field)
     zone, used = plan.zone_at(plan.frame.inward(np.stack([x, y], axis=-1).reshape(-1, 2))), np.zeros(x.size)
-    for number, item in enumerate(plan.zones):
+    for number, item in enumerate(plan.materials):
         used[zone == number] = item.strength.utilisation(moments.reshape(-1, 3)[zone == number])
+    moments = moments * (zone < len(plan.zones)).reshape(*x.shape, 1)  # those in a rigid part mean nothing
     top = float(np.abs(moments).max() * plan.frame.moment) or 1.0
     for number, canvas in enumerate(canvases):
         if number < 3:

@@ -27,6 +27,7 @@ def _pattern(pattern: Pattern, upper: float) -> dict[str, Any]:
         "why_above": pattern.why_above,
         "yield_lines": [{**asdict(line), "length": line.length, "work": line.work} for line in pattern.yield_lines],
         "beam_hinges": [{**asdict(hinge), "work": hinge.work} for hinge in pattern.beam_hinges],
+        "supports": [{**asdict(support), "work": support.work} for support in pattern.supports],
         "regions": [
             {"outline": shapely.geometry.mapping(r.outline), "deflection": r.deflection, "slope": r.slope}
             for r in pattern.regions
@@ -113,12 +114,13 @@ def model_data(plan: Plan) -> dict[str, Any]:
         "zones": [{"name": z.name, "area": z.geometry.area, **z.strength.keys()} | _section(z) for z in slab.zones],
         "supports": [
             {"name": s.name, "kind": s.kind, "on": s.shape.name, "liftoff": s.liftoff, "m_top": s.m_top}
-            | ({"m": s.m} if s.bends else {})
+            | {key: getattr(s, key) for key in ("m", "push", "pull") if getattr(s, key) is not None}
             | ({"length": s.geometry.length} if s.dimension == 1 else {"count": len(s.pieces)})
             for s in slab.supports
         ],
         "loads": [
             {"name": q.name, "dead": q.dead, "on": q.shape.name, "q": q.q, "case": q.case, "total": q.total}
+            | ({"moment": q.moment, "angle": q.angle} if q.is_couple else {})
             | ({"q_end": q.q_end, "along": q.along} if q.varies else {})
             for q in slab.loads
             if q.vehicle is None

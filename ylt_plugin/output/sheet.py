@@ -133,8 +133,9 @@ class Sheet:
 
     @cached_property
     def bends(self) -> Array:
-        """Which triangles are slab rather than footprint."""
-        return near(self.plan.region, self.mesh.corners.mean(axis=1), 0)
+        """Which triangles are slab rather than footprint or rigid part."""
+        centres = self.mesh.corners.mean(axis=1)
+        return near(self.plan.region, centres, 0) & ~near(self.plan.rigid, centres, 0)
 
     def _at_corners(self, field: Field) -> Array:
         triangle = field.mesh.locate(self.mesh.corners.mean(axis=1)).repeat(3)

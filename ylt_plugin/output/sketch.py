@@ -18,7 +18,7 @@ from .summary import unit
 
 INK, GREY, SAGGING, HOGGING = "#111111", "#666666", "#c81e1e", "#1450c8"
 LIVE, DEAD, PATCH, BEAM, BARS = "#1f8040", "#7a4fa0", "#9fd0ae", "#a9823a", "#8a5a20"
-DOUBT = "#e8710a"
+DOUBT, STEEL = "#e8710a", "#9aa3ad"
 ZONES = ("#f6f4ee", "#e9e0c6", "#dbe4ee", "#ecdce4", "#e0e0e0")
 LETTER = 0.58  # a letter's width, as a share of its size
 MOST_DIMENSIONS = 12
@@ -79,6 +79,8 @@ def capacities(zone: Zone, units: Mapping[str, str]) -> str:
 
 
 def intensity(load: Load, units: Mapping[str, str]) -> str:
+    if load.moment is not None:
+        return f"couple {load.q * load.moment:.4g}{unit(units, 'beam')} towards {load.angle:g}°"
     end = f" to {load.q_end:.4g}" if load.varies else ""
     return f"{load.q:.4g}{end}{unit(units, load.shape.name)}" + f" along {load.along}" * load.varies
 
@@ -143,13 +145,41 @@ class Sketch:
         self._stroke(segments_of(lines), INK, 2.6 if clamped else 1.3, clear=True)
         self.explain("cross-hatched: clamped" if clamped else "hatched: simply supported")
 
+    def _rings(self, centres: Array, radius: float, colour: str) -> None:
+        rings = shapely.boundary(shapely.buffer(shapely.points(centres), radius * self.em, 4))
+        self._stroke(segments_of(*rings), colour, 1.1, clear=True)
+
+    def _bolts(self, shape: Geometry) -> None:
+        centres = _spots(shape, 2 * self.em)[0] if shape.length else shapely.get_coordinates(shape)
+        self._rings(centres, 0.42, INK)
+        for way in np.eye(2):
+            self._stroke(centres[:, None] + 0.42 * self.em * np.outer([-1, 1], way), INK, 0.8)
+        self.explain("ring with a cross: bolt")
+
+    def _ground(self, shape: Geometry) -> None:
+        x0, y0, x1, y1 = shape.bounds
+        step = 2.5 * self.em
+        xy = np.mgrid[x0 + step / 2 : x1 : step, y0 + step / 2 : y1 : step].reshape(2, -1).T
+        self._stroke(xy[near(shape, xy, 0), None] + 0.15 * self.em * np.array([[-1, -1], [1, 1]]), GREY, 0.6)
+        self.explain("specks: ground")
+
     def outline(self, zones: bool = True) -> "Sketch":
         for number, zone in enumerate(self.slab.zones if zones else ()):
             self.fills.append(Fill(zone.geometry, ZONES[number and 1 + (number - 1) % 4], under=True))
             self._stroke(segments_of(zone.geometry), "#b5b0a0", 0.5)
         self._stroke(segments_of(self.region), INK, 0.7, clear=True)
         for support in self.slab.supports:
-            if support.is_wall:
+            if support.is_bolt:
+                self._bolts(support.geometry)
+            elif support.is_bed:
+                self._ground(support.geometry)
+            elif support.is_joint:
+                self._rings(_spots(support.geometry, 1.1 * self.em)[0], 0.2, BARS)
+                self.explain("row of small rings: hinge")
+            elif support.is_rigid and not support.is_stub:
+                self.fills.append(Fill(support.geometry, STEEL))
+                self.explain("grey: rigid")
+            elif support.is_wall:
                 self._wall(support.geometry, support.clamps)
             elif support.bends:
                 self._stroke(segments_of(support.geometry), BEAM, 4, clear=True)
@@ -157,7 +187,7 @@ class Sketch:
             elif support.is_point:
                 self._dots(support.geometry, INK, "square")
                 self.explain("black: column")
-            elif support.is_footprint:
+            elif support.is_column:
                 self.fills.append(Fill(support.geometry, INK))
                 self._taken += support.pieces
                 self.explain("black: column")
@@ -179,7 +209,9 @@ class Sketch:
                 self._stroke(segments_of(load.geometry), colour, 3, clear=True)
             elif not load.self_weight:
                 small = max(piece.area for piece in load.pieces) < 0.03 * self.region.area
-                self.fills += [Fill(load.geometry, PATCH)] * small
+                on_rigid = self.plan.frame.restore(self.plan.rigid).contains(load.geometry.representative_point())
+                if small and not on_rigid:
+                    self.fills.append(Fill(load.geometry, PATCH))
                 self._stroke(segments_of(load.geometry), colour, 1.2, clear=small)
             self.explain("purple: dead load" if load.dead else "green: live load")
         return self
@@ -205,11 +237,16 @@ class Sketch:
         return self
 
     def name_members(self) -> "Sketch":
-        for member in members_of(self.plan):
+        members = members_of(self.plan)
+        first_marks = {member.number: member.mark for member in reversed(members)}.values()
+        for member in members:
             support, text = self.slab.supports[member.number], member.mark
             if support.bends:
                 text += f" m={support.m:.4g}" + f" m_top={support.m_top:.4g}" * (support.m != support.m_top)
             text += f" m_top={support.fixity or 0:.4g}" * (support.fixity is not None) + " lifts" * support.liftoff
+            for key in ("push", "pull"):
+                if getattr(support, key) is not None and member.mark in first_marks:
+                    text += f" {key}={getattr(support, key):.4g}"
             self.label(self._middle(self.plan.frame.restore(member.geometry)), text, BARS if support.bends else INK)
         return self
 

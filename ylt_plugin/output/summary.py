@@ -5,6 +5,7 @@ from typing import Any
 
 from ..analysis.answer import Answer
 from ..analysis.failure import in_words
+from ..analysis.findings import Connection
 from ..errors import printable
 from ..model.numbers import at, down, up
 from ..model.verdict import CARRIES
@@ -12,6 +13,8 @@ from .checks import check_lines, working_lines
 from .details import shown_bounds
 from .record import total_load
 from .verdict import accepted_lines, open_lines, scope_lines, verdict_text
+
+MOST_BOLTS = 12  # that a line of text names
 
 
 def unit(units: Mapping[str, str], quantity: str) -> str:
@@ -61,20 +64,47 @@ def headline(answer: Answer) -> str:
     return f"Safe load factor {lower}{scope}; the collapse load factor lies between {lower} and {upper} {gap}"
 
 
+def _beside(force: float, most: float) -> str:
+    """To four figures, with the solver's rounding as zero."""
+    return f"{force:.4g}" if abs(force) > 1e-4 * most else "0"
+
+
+def connection_lines(found: Connection, units: Mapping[str, str]) -> Iterable[str]:
+    names = {"plate": "the plate", "bolt": "the bolts", "ground": "the ground"}
+    shares = [f"{names.get(one.kind, repr(one.name))} ({one.share:.0%} of the work)" for one in found.gives_way]
+    yield f"What gives way: {' and '.join(shares) or 'nothing; it tips or lifts against its weight'}"
+    most = max((abs(bolt.force) for bolt in found.bolts), default=0.0)
+    if found.bolts:
+        forces = ", ".join(f"{bolt.mark} {_beside(-bolt.force, most)}" for bolt in found.bolts[:MOST_BOLTS])
+        more = " and more" if found.bolts[MOST_BOLTS:] else ""
+        yield f"{labelled('Bolt forces at the lower bound', units, 'force')}: {forces}{more}"
+    if found.prying is not None:
+        yield f"Prying force: {_beside(found.prying, most)}{unit(units, 'force')} in all, in one safe field of many"
+    for ground in found.ground:
+        if ground.pressure is not None:
+            pressure = f"{ground.pressure:.4g}{unit(units, 'surface')}"
+            yield f"'{ground.name}' pushes with {ground.force:.4g}{unit(units, 'force')} in all, at up to {pressure}"
+
+
 def _collapse(answer: Answer) -> Iterable[str]:
     slab, units, pattern = answer.slab, answer.units, answer.pattern
     live = [load for load in slab.loads if not load.dead]
     factor, end, rounded = (answer.upper, "upper", up) if answer.lower is None else (answer.lower, "lower", down)
     text = f"{rounded(factor * total_load(slab, False))}{unit(units, 'force')} in all"
-    if len(live) == 1 and not live[0].varies:
+    couples = [f"a couple of {rounded(factor * abs(q.moment))}{unit(units, 'beam')}" for q in live if q.moment]
+    if couples:
+        text = " and ".join(couples if len(couples) == len(live) else [text, *couples])
+    elif len(live) == 1 and not live[0].varies:
         text = f"q = {rounded(factor * live[0].q)}{unit(units, live[0].shape.name)}, {text}"
     if len(live) < len(slab.loads):
         text += f", beside a dead load of {amount(total_load(slab, True), units, 'force')}"
     load = "Dead load" if answer.dead_load_alone else "Live load"
     yield f"{load} at the {end} {'estimate' if answer.estimate else 'bound'}: {text}"
+    if answer.connection:
+        yield from connection_lines(answer.connection, units)
     if answer.failure:
         where, extent = in_words(answer.failure)
-        yield from (where, f"  {extent}")
+        yield from [extent] if answer.connection else [where, f"  {extent}"]
     if answer.beams and not answer.beams.yield_too:
         yield "The slab gives way alone: the beams stay straight"
     elif answer.beams:
@@ -114,6 +144,8 @@ def _design(answer: Answer) -> Iterable[str]:
     yield from (f"  {fixity.support}: m_top={fixity.m_top:g}" for fixity in design.fixities)
     for beam in design.beams:
         yield f"  '{beam.beam}' needs the plastic moments m={beam.m:g} m_top={beam.m_top:g}"
+    for one in design.supports:
+        yield f"  '{one.support}' needs " + " ".join(f"{key}={value:g}" for key, value in one.limits.items())
     if bars:
         yield "Sections that give those capacities:"
         yield from (f"  {zone.group}" for zone in bars.zones)
@@ -175,10 +207,13 @@ def model_lines(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[str
     for s in model["supports"]:
         extent = f"length {amount(s['length'], units, 'length')}" if "length" in s else f"{s['count']} {s['on']}(s)"
         extent += f", plastic moments m={s['m']:.6g} m_top={s['m_top']:.6g}" if "m" in s else ""
+        extent += "".join(f", most {key} {s[key]:.6g}" for key in ("push", "pull") if key in s)
         yield f"Support '{s['name']}': {s['kind']}, {extent}" + (", free to lift off" if s["liftoff"] else "")
     for q in model["loads"]:
         sizes = f"{amount(q['q'], units, q['on'])} on a {q['on']}, {amount(q['total'], units, 'force')} in all"
         sizes += f", varying to {q['q_end']:.6g} along {q['along']}" if "along" in q else ""
+        if "moment" in q:
+            sizes = f"a couple of {amount(q['moment'], units, 'beam')}, pressing down towards {q['angle']:g} degrees"
         yield f"{'Dead' if q['dead'] else 'Live'} load '{q['name']}': {sizes}"
     for v in model["vehicles"]:
         sizes = f"{v['wheels']} wheel(s), {amount(v['total'], units, 'force')} in all"

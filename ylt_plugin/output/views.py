@@ -53,6 +53,10 @@ def facing(plan: Plan) -> list[str]:
     ]
 
 
+def _is_drawn_grey(support: Support) -> bool:
+    return (support.holds and not support.is_bed) or support.is_rigid
+
+
 def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
     """`tags` holds the element tags of the points, of the edges followed by the yield lines, and of the triangles."""
     answer, size = sheet.answer, sheet.plan.frame.length
@@ -66,7 +70,7 @@ def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
     shading = {"ColorTable": SAND, "IntervalsType": 3, "NbIso": 4} if answer.pattern else {"ShowScale": 1}
     yield View(title, None, sheet.deflection, MECHANISM, {**PLAIN, **normal("Raise", -DEPTH * size), **shading})
 
-    held = [g for g in sheet.groups if isinstance(g.thing, Support) and g.thing.holds]
+    held = [g for g in sheet.groups if isinstance(g.thing, Support) and _is_drawn_grey(g.thing)]
     grey = {**PLAIN, "LineWidth": 9, "PointSize": 12, "ColorTable": "{Gray40}", **normal("Offset", 0.001 * size)}
     for dimension, name in ((1, "Supports"), (0, "Columns"), (2, "Column footprints")):
         if numbers := [g.numbers for g in held if g.dimension == dimension]:

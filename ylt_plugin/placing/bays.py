@@ -28,7 +28,7 @@ class Layout:
 
 def _mirrors(plan: Plan) -> list[Mirror]:
     found: list[Mirror] = []
-    for start, end in segments_of(*(s.geometry for s in plan.supports if s.kind == "symmetry")):
+    for start, end in segments_of(*(s.geometry for s in plan.supports if s.is_mirror)):
         if not any(np.allclose(mirror.image(np.array([start, end])), [start, end], atol=1e-6) for mirror in found):
             x, y = unit(end - start)
             found.append(Mirror(start, float(np.arctan2(y, x))))

@@ -86,7 +86,7 @@ def _hinges(plan: Plan, points: Array, ends: Array) -> Array:
     fixed = near(union(s.geometry for s in plan.supports if s.clamps), points[node])
     if not plan.weak_clamps_fix:
         fixed &= ~near(weak_clamps(plan), points[node])
-    for mirror in segments_of(*(s.geometry for s in plan.supports if s.kind == "symmetry")):
+    for mirror in segments_of(*(s.geometry for s in plan.supports if s.is_mirror)):
         square = np.abs(way @ unit(mirror[1] - mirror[0])) < STRAIGHT / 2
         fixed |= square & near(shapely.LineString(mirror), points[node])
     label = np.where(fixed & (label < 0), np.arange(len(node)), label)
@@ -159,7 +159,7 @@ def beam_warnings(plan: Plan) -> list[str]:
 
 def beam_defaults(plan: Plan) -> list[str]:
     """What a beam is taken to be, beyond what its name says."""
-    mirrors = union(s.geometry for s in plan.supports if s.kind == "symmetry")
+    mirrors = union(s.geometry for s in plan.supports if s.is_mirror)
     found = []
     if plan.beams:
         found.append(

@@ -14,9 +14,23 @@ from .zones import Shape
 
 
 def require_one_support_per_edge(supports: list[Support], frame: Frame) -> None:
+    for first, second in combinations([s for s in supports if s.dimension != 1 and s.holds], 2):
+        shared = first.geometry.intersection(second.geometry)
+        limited = not (first.is_classical and second.is_classical) and first.dimension == second.dimension
+        if limited and (shared.area > 1e-9 or (first.is_point and not shared.is_empty)):
+            raise InputError(
+                f"'{first.name}' and '{second.name}' are both at {frame.place(shared)}; keep one, with both limits"
+            )
     for first, second in combinations([s for s in supports if s.dimension == 1], 2):
-        alike = (first.kind, first.m_top, first.liftoff) == (second.kind, second.m_top, second.liftoff)
-        if first.bends != second.bends or (alike and not first.bends):
+        alike = (first.clamps, first.is_mirror, first.m_top, first.limits) == (
+            second.clamps,
+            second.is_mirror,
+            second.m_top,
+            second.limits,
+        )
+        if first.bends != second.bends or first.is_joint != second.is_joint:
+            continue
+        if alike and not first.bends and first.is_classical:
             continue
         if shapely.dwithin(first.geometry, second.geometry, TOUCH):
             pieces = segments_of(shapely.snap(first.geometry, second.geometry, TOUCH))
@@ -64,10 +78,10 @@ def doubts_about(plan: Plan) -> list[str]:
         pieces = segments_of(lines)
         tangents = unit(pieces[:, 1] - pieces[:, 0])
         for number, tangent in zip(plan.zone_at(pieces.mean(axis=1)), tangents):
-            criterion, normal = plan.zones[number].strength, left_of(tangent)
+            criterion, normal = plan.materials[number].strength, left_of(tangent)
             if support.m_top and support.m_top > criterion.capacity(normal)[1] * (1 + 1e-9):
                 doubts.append(f"m_top of '{support.name}' is above the slab's own hogging capacity, which governs")
             mirrored = np.array(criterion.capacity(unit(np.array([normal + tangent, normal - tangent]))))
-            if support.kind == "symmetry" and not np.allclose(mirrored[:, 0], mirrored[:, 1], rtol=1e-2):
+            if support.is_mirror and not np.allclose(mirrored[:, 0], mirrored[:, 1], rtol=1e-2):
                 doubts.append(f"the bars are skew to '{support.name}', so the mirrored half has mirrored bars")
     return doubts

@@ -152,7 +152,7 @@ def _question(plan: Plan, first: Support, second: Support, rung: Geometry) -> Qu
 
 
 def two_faces(plan: Plan) -> list[Question]:
-    walls = [support for support in plan.source.supports if support.is_wall]
+    walls = [support for support in plan.source.supports if support.is_wall and not support.is_bolt]
     beams = [support for support in plan.source.supports if support.bends]
     found = []
     for supports in filter(None, (walls, beams)):

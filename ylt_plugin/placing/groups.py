@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..geometry import TOUCH, Array, Geometry, along, as_lines, near, norm, only, parts, tidy, union
+from ..geometry import TOUCH, Array, Geometry, along, as_lines, near, norm, only, parts, segments_of, tidy, union
 from ..model.slab import Load, Support
 from .accounts import Ledger
 from .arrangement import Arrangement, any_of
@@ -26,12 +26,13 @@ OUTSIDE = "lies outside the slab or in an opening"
 @dataclass(frozen=True, eq=False)
 class Bearing:
     """The arrangement of the zones, then the supports, then the loads. `footprints` numbers the columns' outlines,
-    and `strips` the one outline, if any, that carries beams over openings."""
+    `rigid` the rigid parts', and `strips` the one outline, if any, that carries beams over openings."""
 
     shape: Shape
     arrangement: Arrangement
     footprints: list[int]
     strips: tuple[int, ...] = ()
+    rigid: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, shape: Shape, things: list[Support | Load], ledgers: list[Ledger], exact: bool) -> "Bearing":
@@ -41,14 +42,15 @@ class Bearing:
         order = sorted(range(len(things)), key=lambda i: (isinstance(things[i], Load), -things[i].dimension))
         lines = np.concatenate([outline.segments for outline in outlines])
         for i in order:
-            on_edge = isinstance(thing := things[i], Support) and not (thing.holds or thing.bends)
+            on_edge = isinstance(thing := things[i], Support) and (thing.is_free or thing.is_mirror)
             ledgers[i].moved(found := snapped(Outline.of(ledgers[i].drawn), lines, tolerance, rim, on_edge))
             outlines.append(found.outline)
             lines = np.concatenate([lines, found.outline.segments])
         arrangement = Arrangement.of(outlines, tolerance.weld)
         restored = [arrangement.outlines[i] for i in (*range(first), *(first + np.argsort(order)))]
         columns = [first + i for i, thing in enumerate(things) if isinstance(thing, Support) and thing.is_footprint]
-        bearing = cls(shape, replace(arrangement, outlines=restored), columns)
+        rigid = tuple(first + i for i, thing in enumerate(things) if isinstance(thing, Support) and thing.is_rigid)
+        bearing = cls(shape, replace(arrangement, outlines=restored), columns, rigid=rigid)
         return bearing._with_strips(things, tolerance.weld)
 
     def _with_strips(self, things: list[Support | Load], weld: float) -> "Bearing":
@@ -60,7 +62,7 @@ class Bearing:
             return self
         held = []
         for support, outline in supports:
-            if support.restrains and not support.is_footprint:
+            if support.restrains and support.dimension < 2:
                 held += list(shapely.points(outline.xy) if support.is_point else as_lines(outline.segments))
         gross = self.floor.union(self.shape.gross.buffer(TOUCH, join_style="mitre"))
         ground = Ground(self.floor, gross, self._joints, shapely.GeometryCollection(held))
@@ -81,7 +83,12 @@ class Bearing:
 
     @cached_property
     def bending(self) -> Array:
-        return self._faces(range(len(self.shape.zones))) & ~self.over_columns
+        """With the rigid parts, which move."""
+        return self._faces([*range(len(self.shape.zones)), *self.rigid]) & ~self.over_columns
+
+    @cached_property
+    def in_rigid(self) -> Array:
+        return self._faces(self.rigid) & ~self.over_columns
 
     @cached_property
     def in_strips(self) -> Array:
@@ -127,10 +134,11 @@ class Bearing:
     def zone(self, number: int, ledger: Ledger) -> Geometry:
         mine = self._faces([number])
         ledger.explain(-self.arrangement.areas @ (mine & self.over_columns), "is cut by the columns' footprints")
+        ledger.explain(-self.arrangement.areas @ (mine & self.in_rigid), "is cut by the rigid parts")
         strips = np.array([strip for zone, strip in self.strips_by_zone if zone == number])
         kept = any_of(self.arrangement.inside(strips)) if len(strips) else np.zeros_like(mine)
         ledger.explain(self.arrangement.areas @ kept, "has a strip along each beam that crosses an opening")
-        return self.arrangement.surface((mine & self.bending) | kept)
+        return self.arrangement.surface((mine & self.bending & ~self.in_rigid) | kept)
 
     def over_zones(self, number: int, zones: list[int]) -> Geometry:
         """The part of a surface that lies on these zones."""
@@ -153,10 +161,26 @@ class Bearing:
         ledger.explain(-twice, "has lines that overlap, which count once", warn=ledger.role in ("load", "dead"))
         return segments[once], patch[once], near(self.surface, segments[once].mean(axis=1))
 
+    def _area_support(self, number: int, support: Support, ledger: Ledger) -> Geometry:
+        """A rigid part may pass the slab's edge, but must be joined to it. The ground counts only under the slab."""
+        faces, areas = self.arrangement.owned(number), self.arrangement.areas
+        ledger.placed(faces @ areas)
+        mine, plate = any_of(faces), self.arrangement.surface(self.bending & ~self.in_rigid)
+        if support.is_rigid:
+            for body in parts(self.arrangement.surface(self.in_rigid), 2):
+                if not along(plate.boundary, segments_of(body)).any():
+                    raise ledger.refuse(body, "has no side on the slab that bends; move it onto the slab")
+            ledger.explain(-areas @ (mine & self.over_columns), "is cut by the columns' footprints")
+            return self.arrangement.surface(mine & self.in_rigid)
+        for patch in np.array(ledger.patches)[~faces[:, self.bending].any(axis=1)]:
+            raise ledger.refuse(patch, f"{OUTSIDE}; move it under the slab")
+        ledger.explain(-areas @ (mine & ~self.bending), "counts only under the slab")
+        return self.arrangement.surface(mine & self.bending)
+
     def support(self, number: int, support: Support, ledger: Ledger) -> Geometry:
         if support.is_point:
             xy = self._points(number, ledger)
-            ledger.explain(len(distinct := np.unique(xy, axis=0)) - len(xy), "has columns in one place, which are one")
+            ledger.explain(len(distinct := np.unique(xy, axis=0)) - len(xy), "has points in one place, which are one")
             return shapely.multipoints(distinct)
         if support.is_footprint:
             faces = self.arrangement.owned(number)
@@ -166,23 +190,27 @@ class Bearing:
             for patch in np.delete(np.array(ledger.patches), touching):
                 raise ledger.refuse(patch, f"{OUTSIDE}; move it onto the slab")
             return self.arrangement.surface(any_of(faces))
+        if support.dimension == 2:
+            return self._area_support(number, support, ledger)
         segments, patch, on = self._edges(number, ledger)
         if support.bends and on.any():
             return cut_to_slab(ledger, segments, on, self.shape.gross)
-        for stray in np.setdiff1d(patch, patch[on]) if support.kind != "free" or not on.any() else ():
+        for stray in np.setdiff1d(patch, patch[on]) if not support.is_free or not on.any() else ():
             in_joint = self._joints.covers(ledger.patches[stray])
             mend = "draw it on the edge of each side that it holds" if in_joint else "move it onto the slab"
             raise ledger.refuse(ledger.patches[stray], f"lies outside the slab{', in a joint' * in_joint}; {mend}")
         if not on.all():
             off = shapely.multilinestrings(segments[~on])
             reason = f"runs off the slab at {ledger.frame.place(off)}; only the part under the slab supports it"
-            ledger.explain(-off.length, reason, warn=support.kind != "free")
+            ledger.explain(-off.length, reason, warn=not support.is_free)
         segments = segments[on]
         inside = segments[~along(union([self.region.boundary, self.surface.boundary]), segments)]
-        if len(inside) and support.kind == "symmetry":
+        if support.is_joint and not len(inside):
+            ledger.note("lies on the slab's edge, and matters only where that is clamped", True)
+        if len(inside) and support.is_mirror:
             mend = "a mirror line must be an edge of the model, so draw only half of a column that stands on it"
             raise ledger.refuse(as_lines(inside)[0], f"lies inside the slab or a column; {mend}")
-        if len(inside) and support.kind == "free":
+        if len(inside) and support.is_free:
             place = ledger.frame.place(as_lines(inside)[0])
             ledger.note(f"at {place} lies inside the slab and has no effect; draw a joint as a thin opening", True)
         return tidy(shapely.multilinestrings(segments))

@@ -10,6 +10,7 @@ from ..geometry import TOUCH, Geometry, components, dot, merge_points, segments_
 from ..model.slab import Support
 from .plan import Plan
 
+LETTERS = "CWBTG"
 CORNER = np.radians(20)  # a wall that turns by more is two walls; a curve's chords turn by less
 
 
@@ -34,16 +35,26 @@ def _runs(lines: Geometry) -> list[Geometry]:
     return [shapely.line_merge(shapely.multilinestrings(segments[run == n])) for n in np.unique(run)]
 
 
+def _letter(support: Support) -> str:
+    if support.is_bolt:
+        return "T"  # in tension
+    if support.is_bed:
+        return "G"
+    if support.bends:
+        return "B"
+    return "W" if support.is_wall else "C"
+
+
 def members_of(plan: Plan) -> list[Member]:
-    """Columns, walls and beams, each numbered by rows from the least y."""
+    """Columns, walls, beams, bolts and the ground, each numbered by rows from the least y."""
     found = []
     for number, support in enumerate(plan.supports):
         if support.holds or support.bends:
-            letter = "B" if support.bends else "W" if support.is_wall else "C"
-            for piece in support.pieces if letter == "C" else _runs(support.geometry):
+            letter = _letter(support)
+            for piece in _runs(support.geometry) if support.dimension == 1 else support.pieces:
                 x, y = np.round(shapely.get_coordinates(support.shape.middle(piece))[0], 3)
-                found.append(("CWB".index(letter), y, x, letter, number, piece))
-    numbers = {letter: count(1) for letter in "CWB"}
+                found.append((LETTERS.index(letter), y, x, letter, number, piece))
+    numbers = {letter: count(1) for letter in LETTERS}
     return [
         Member(f"{letter}{next(numbers[letter])}", number, plan.supports[number], piece)
         for *_, letter, number, piece in sorted(found, key=lambda row: row[:3])

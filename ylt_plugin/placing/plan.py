@@ -27,7 +27,12 @@ from ..geometry import (
 from ..model.questions import Place, Question
 from ..model.shapes import SURFACE
 from ..model.slab import Load, Slab, Support, Zone, total_and_magnitude
+from ..strength.criteria import Johansen, Mises
 from .thin import facing_points, without_strips
+
+# A rigid part is so many times as strong and as stiff as the slab. A web a hundredth as wide as its plate is long needs
+# about 2,000 to carry a connection's moment. A mechanism that would bend one all the same is refused.
+RIGID, STIFF = 3e4, 1e3
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,46 @@ class Plan:
     questions: tuple[Question, ...] = ()
     weak_clamps_fix: bool = False
 
+    def _restored(self, load: Load) -> Load:
+        frame = self.frame
+        if load.is_couple:
+            return replace(load.as_couple(frame.moment * frame.length), geometry=frame.restore(load.geometry))
+        load, size = load.unprofiled(), frame.moment / frame.length**load.dimension
+        q_end = load.q_end and load.q_end * size
+        return replace(load, geometry=frame.restore(load.geometry), q=load.q * size, low=load.low * size, q_end=q_end)
+
+    @cached_property
+    def rigid(self) -> Geometry:
+        """The rigid parts, which are in the region but in none of its zones."""
+        parts_of = [support.geometry for support in self.supports if support.is_rigid]
+        if not parts_of:
+            return shapely.MultiPolygon()
+        on_slab = parts(union(parts_of).intersection(self.region), 2)
+        return shapely.MultiPolygon([part for part in on_slab if part.area > TOUCH])
+
+    @cached_property
+    def materials(self) -> tuple[Zone, ...]:
+        """The zones, and last any rigid parts as one more. A triangle's or a point's zone is numbered by these."""
+        if self.rigid.is_empty:
+            return self.zones
+        strength = RIGID * max(zone.strength.strength for zone in self.zones)
+        criterion = Johansen(strength) if self.zones[0].strength.forms_yield_lines else Mises(strength)
+        return (*self.zones, Zone(self.rigid, criterion, name="rigid", stiffness=STIFF * max(self._stiffnesses)))
+
+    @property
+    def gives_way(self) -> bool:
+        """Whether any support has a limit that a mechanism can work against."""
+        return any(support.gives_way for support in self.supports)
+
+    @property
+    def joints(self) -> list[Support]:
+        return [support for support in self.supports if support.is_joint]
+
+    @property
+    def beds(self) -> list[Support]:
+        """The supports that bear on an area of the region."""
+        return [support for support in self.supports if support.is_bed or support.is_stub]
+
     @cached_property
     def slab(self) -> Slab:
         """The plan in the user's units again."""
@@ -111,17 +156,7 @@ class Plan:
         supports = [
             replace(s.scaled(frame.moment, frame.length), geometry=frame.restore(s.geometry)) for s in self.supports
         ]
-        loads = [
-            replace(
-                load,
-                geometry=frame.restore(load.geometry),
-                q=load.q * size,
-                low=load.low * size,
-                q_end=load.q_end and load.q_end * size,
-            )
-            for load in (load.unprofiled() for load in self.loads)
-            for size in [frame.moment / frame.length**load.dimension]
-        ]
+        loads = [self._restored(load) for load in self.loads]
         notes: dict[str, Any] = {"defaults": self.defaults, "warnings": self.warnings, "arcs": None, "overlaps": {}}
         notes["questions"] = self.questions
         return replace(self.source, zones=zones, supports=supports, loads=loads, openings=(), vehicles=(), **notes)
@@ -129,7 +164,7 @@ class Plan:
     @cached_property
     def line_supports(self) -> list[tuple[int, Support, Geometry]]:
         """Each support that acts along lines, with its number and those lines."""
-        return [(i, s, s.edge) for i, s in enumerate(self.supports) if s.dimension and s.restrains]
+        return [(i, s, s.edge) for i, s in enumerate(self.supports) if s.dimension and s.restrains and not s.is_bed]
 
     def straight_onto(self, footprint: Geometry, load: Load) -> float:
         """The force of the part of a load that stands on a column and not on the slab, if only on its edge."""
@@ -198,11 +233,15 @@ class Plan:
     def pieces(self) -> list[Geometry]:
         return parts(self.region, 2)
 
-    @cached_property
-    def stiffnesses(self) -> list[float]:
-        """Of each zone in bending. Sections count by their rigidity against that of the first."""
+    @property
+    def _stiffnesses(self) -> list[float]:
         first = next((zone.section.rigidity for zone in self.source.zones if zone.section), 1.0)
         return [zone.stiffness * (zone.section.rigidity / first if zone.section else 1) for zone in self.zones]
+
+    @cached_property
+    def stiffnesses(self) -> list[float]:
+        """Of each material in bending. Sections count by their rigidity against that of the first."""
+        return [*self._stiffnesses, *(rigid.stiffness for rigid in self.materials[len(self.zones) :])]
 
     @property
     def has_dead_load(self) -> bool:
@@ -249,14 +288,21 @@ class Plan:
             found[along(lines, segments)] = number
         return found
 
+    def joint_limits(self, segments: Array) -> Array:
+        """[sagging or hogging, segment]: the most moment that a joint along each allows."""
+        found = np.full((2, len(segments)), np.inf)
+        for joint in self.joints:
+            found[:, along(joint.geometry, segments)] = [[joint.m], [joint.m_top]]
+        return found
+
     def zone_at(self, xy: Array) -> Array:
-        """The number of the zone at each point; the nearest for points outside."""
-        found = np.full(len(xy), 0 if len(self.zones) == 1 else -1)
-        for number, zone in enumerate(self.zones if len(self.zones) > 1 else ()):
+        """The number of the material at each point; the nearest for points outside."""
+        found = np.full(len(xy), 0 if len(self.materials) == 1 else -1)
+        for number, zone in enumerate(self.materials if len(self.materials) > 1 else ()):
             shapely.prepare(zone.geometry)
             found[shapely.intersects_xy(zone.geometry, xy)] = number
         if (lost := found < 0).any():
-            found[lost] = shapely.STRtree([z.geometry for z in self.zones]).nearest(shapely.points(xy[lost]))
+            found[lost] = shapely.STRtree([z.geometry for z in self.materials]).nearest(shapely.points(xy[lost]))
         return found
 
     def copy(self) -> Self:

@@ -85,9 +85,20 @@ def _covers(slab: Slab, ledgers: list[Ledger], bearing: Bearing) -> list[Cover]:
     ]
 
 
+def _couple(load: Load, number: int, bearing: Bearing, ledger: Ledger) -> tuple[list[Load], Account]:
+    shape, frame = union(bearing.load(number, ledger).values()), ledger.frame
+    bodies = parts(bearing.arrangement.surface(bearing.in_rigid), 2)
+    if not any(shape.difference(body).area < 1e-6 * shape.area for body in bodies):
+        raise ledger.refuse(shape, "is a couple, and must lie wholly on one rigid part; name that surface 'rigid' too")
+    scaled = replace(load, geometry=shape, q=load.q / (frame.moment * frame.length), group=number)
+    return [scaled.as_pressure()], ledger.closed(shape, (0.0, 0.0))
+
+
 def _loads(
     load: Load, number: int, bearing: Bearing, ledger: Ledger, covers: list[Cover]
 ) -> tuple[list[Load], Account]:
+    if load.is_couple:
+        return _couple(load, number, bearing, ledger)
     frame, shapes = ledger.frame, bearing.load(number, ledger, union(cover.area for cover in covers))
     whole = ledger.drawn if ledger.drawn.is_valid else union(shapely.make_valid(ledger.patches))  # they may touch
     load = replace(load, geometry=only(whole, load.dimension), group=number, vehicle=None).profiled()
@@ -180,6 +191,8 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
     bearing = Bearing.of(shape, things, ledgers[first:], exact)
     if bearing.region.is_empty:
         raise InputError("the openings and columns leave nothing of the slab")
+    if bearing.rigid and not (bearing.bending & ~bearing.in_rigid).any():
+        raise InputError("the rigid parts leave nothing of the slab that can bend")
 
     covers = _covers(slab, ledgers[len(slab.zones) : first], bearing)
     zones, supports, loads = [], [], list[Load]()

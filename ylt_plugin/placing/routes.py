@@ -81,7 +81,7 @@ class Route:
     @cached_property
     def _ends(self) -> Geometry:
         """The edges over which a vehicle may come and go. Beyond a mirror line there is more slab."""
-        mirrors = union(support.geometry for support in self.plan.supports if support.kind == "symmetry")
+        mirrors = union(support.geometry for support in self.plan.supports if support.is_mirror)
         return self.solid.boundary.difference(mirrors.buffer(2 * SNAP, cap_style="flat"))
 
     @cached_property

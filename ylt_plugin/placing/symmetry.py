@@ -24,6 +24,7 @@ from ..geometry import (
     weld,
 )
 from ..model.slab import Load, Support
+from ..model.supports import ANY
 from ..strength.criteria import to_axes
 from .beams import weak_clamps
 from .plan import Plan
@@ -55,19 +56,25 @@ class Mirror:
 
 def _state(plan: Plan, xy: Array, dimension: int, turn: Array) -> Array:
     """Numbers that tell apart the loads, supports and strengths of one dimension at each point."""
-    found = np.zeros((len(xy), 8))
+    found = np.zeros((len(xy), 11))
     for load in (load for load in plan.loads if load.dimension == dimension):
         found[near(load.geometry, xy), int(load.dead)] += load.at(xy[near(load.geometry, xy)]) / plan.live_size
     points = [(s, s.geometry) for s in plan.supports if s.is_point]
-    for s, shape in (points, [item[1:] for item in plan.line_supports], [])[dimension]:
-        found[near(shape, xy), 2:6] = [1 + s.holds, s.clamps, s.liftoff, -1 if s.m_top is None else s.m_top]
-    for _, beam in plan.beams if dimension == 1 else ():
-        found[near(beam.geometry, xy), 6:] = [beam.m, beam.m_top]
+    beds = [(s, s.geometry) for s in plan.beds]
+    for s, shape in (points, [item[1:] for item in plan.line_supports], beds)[dimension]:
+        limits = np.nan_to_num(s.limits, posinf=-1)
+        found[near(shape, xy), 2:7] = [1 + s.holds, s.clamps, *limits, -1 if s.m_top is None else s.m_top]
+    if dimension == 1:
+        for _, beam in plan.beams:
+            found[near(beam.geometry, xy), 7:9] = [beam.m, beam.m_top]
+        for joint in plan.joints:
+            found[near(joint.geometry, xy), 9:] = 1 + np.array([joint.m, joint.m_top])
     if dimension < 2:
         return found
     probes = np.sin(np.outer(np.arange(1, 13), [1.0, 2.3, 3.7])) @ turn
     zones = [
-        [*z.strength.dissipation(probes), k, -1 if z.nu is None else z.nu] for z, k in zip(plan.zones, plan.stiffnesses)
+        [*z.strength.dissipation(probes), k, -1 if z.nu is None else z.nu]
+        for z, k in zip(plan.materials, plan.stiffnesses)
     ]
     return np.hstack([found, np.array(zones)[plan.zone_at(xy)]])
 
@@ -79,7 +86,8 @@ def _suits(plan: Plan, mirror: Mirror) -> bool:
     way = heading(mirror.angle)
     if any(abs(np.dot(load.profile[1:], left_of(way))) > EXACT for load in plan.loads):
         return False
-    beams, walls = (segments_of(*(s.geometry for s in plan.supports if s.kind == k)) for k in ("beam", "supported"))
+    beams = segments_of(*(beam.geometry for _, beam in plan.beams))
+    walls = segments_of(*(s.geometry for s in plan.supports if s.is_wall and not s.clamps))
     beams = beams[shapely.dwithin(mirror.line, as_lines(beams), 4 * TOUCH)]
     square, on = np.abs(unit(beams[:, 1] - beams[:, 0]) @ way) < 1e-7, along(mirror.line, beams)
     crossings = shapely.intersection(as_lines(beams[square]), mirror.line.buffer(4 * TOUCH))
@@ -93,7 +101,8 @@ def is_mirror(plan: Plan, mirror: Mirror) -> bool:
     if any(KDTree(xy).query(mirror.image(xy))[0].max() > EXACT for xy in places[:2]):
         return False
     if not _suits(plan, mirror) or any(
-        s.liftoff and along(mirror.line, segments_of(s.geometry)).any() for s in plan.supports
+        s.is_wall and s.limits != (ANY, ANY) and along(mirror.line, segments_of(s.geometry)).any()
+        for s in plan.supports
     ):
         return False
     faces = shapely.get_coordinates(
@@ -111,6 +120,8 @@ def is_mirror(plan: Plan, mirror: Mirror) -> bool:
 def find_mirror(plan: Plan) -> Mirror | None:
     if len(plan.pieces) > 1 or any(zone.strength.lines_only for zone in plan.zones):
         return None
+    if any(support.is_stub for support in plan.supports):
+        return None  # its limits are for the whole of each footprint
     centre = shapely.get_coordinates(plan.region.centroid)[0]
     offsets = plan.outline_graph[0] - centre
     furthest = offsets[norm(offsets) > norm(offsets).max() - 10 * EXACT]
@@ -148,8 +159,8 @@ def half_of(plan: Plan, mirror: Mirror) -> Plan:
     loads: list[Load] = []
     for support in plan.supports:
         beside, on = split(support.geometry)
-        clamps = support.kind == "supported" and not on.is_empty
-        shared = replace(support, kind="clamped") if clamps else support.scaled(1, 0.5)
+        clamps = support.is_wall and not support.clamps and not on.is_empty
+        shared = replace(support, kind="clamped") if clamps else support.halved()
         supports += [replace(s, geometry=g) for g, s in ((beside, support), (on, shared)) if not g.is_empty]
     for load in plan.loads:
         loads += [

@@ -69,6 +69,6 @@ def _lanes(route: Route) -> Iterator[Question]:
 
 
 def doubts_about(route: Route) -> list[Question]:
-    mirrors = union(support.geometry for support in route.plan.supports if support.kind == "symmetry")
+    mirrors = union(support.geometry for support in route.plan.supports if support.is_mirror)
     found = [*_lanes(route), *_over_openings(route), *(() if mirrors.is_empty else _twin(route, mirrors))]
     return [*_beside(route, mirrors), *found] if route.vehicle.dimension == 1 else found

@@ -9,7 +9,7 @@ import shapely
 from ..errors import InputError, suggestion
 from ..geometry import Geometry
 from ..model import names
-from ..model.roles import DIMENSIONS, later_role, role_hint
+from ..model.roles import DIMENSIONS, HOLDING, later_role, role_hint
 from ..model.shapes import SHAPES
 from .drawing import Drawing, Group, Roles
 
@@ -56,7 +56,8 @@ def _understood(group: Group) -> bool:
     except InputError:
         return True
     if name.role is None or (
-        name.role in ("load", "dead", "beam", "vehicle") and not name.keys & {"q", "m", "type", "low", "m_top"}
+        name.role in ("load", "dead", "beam", "vehicle")
+        and not name.keys & {"q", "m", "type", "low", "m_top", "moment"}
     ):
         return False
     return group.fits(name.role)
@@ -159,7 +160,7 @@ def _is_slab(group: Group) -> bool:
 
 
 def gives_support(texts: Iterable[str], dimension: int | None = None) -> bool:
-    return any(names.role_of(text, dimension) in ("supported", "clamped", "column") for text in texts)
+    return any(names.role_of(text, dimension) in HOLDING for text in texts)
 
 
 def assign(

@@ -30,12 +30,14 @@ def _supports(named: Named, defaults: list[str], warnings: list[str]) -> list[Su
     if name.role == "beam" and name.keys == {"m"}:
         defaults.append(f"'{title}': m_top={name.numbers['m']:g}")
 
-    def support(shape: Geometry, kind: str) -> Support:
-        return Support(
-            shape, kind, m_top=name.numbers.get("m_top"), liftoff=liftoff, name=title, m=name.numbers.get("m")
-        )
+    if name.role == "hinge" and len(name.keys) < 2:
+        defaults.append(f"'{title}': " + ", ".join(f"{key}=0" for key in ("m", "m_top") if key not in name.keys))
 
-    if group.lines is None or name.role == "column":
+    def support(shape: Geometry, kind: str) -> Support:
+        limits: dict[str, Any] = name.numbers
+        return Support(shape, kind, liftoff=liftoff, name=title, **limits)
+
+    if group.lines is None or name.role in ("column", "bolt"):
         return [support(group.geometry, str(name.role))]
     lines, loose = only(sides := group.lines(), 1), only(sides, 0)
     if not loose.is_empty and name.role != "supported":
@@ -46,7 +48,9 @@ def _supports(named: Named, defaults: list[str], warnings: list[str]) -> list[Su
 
 def _load(named: Named) -> Load:
     name = named.name
-    if "q" not in name.keys:
+    if {"q", "moment"} <= name.keys:
+        raise InputError("it has both q and moment; give the force and the couple a group each")
+    if not name.keys & {"q", "moment"}:
         raise InputError(f"it has no value; name it like '{name.role} q=5'")
     q, low, case = name.numbers.get("q", 1.0), name.numbers.get("low", 0), name.words.get("case")
     return Load(
@@ -62,6 +66,8 @@ def _load(named: Named) -> Load:
         psi0=name.numbers.get("psi0"),
         arrange=name.switch("arrange"),
         factored=bool(name.switch("factored")),
+        moment=name.numbers.get("moment"),
+        angle=name.numbers.get("angle"),
     )
 
 
@@ -91,7 +97,7 @@ def _with_overrides(named: list[Named], whole: Group, overrides: Mapping[str, fl
     for role, keys in (("slab", {"m", "m_top"}), ("load", {"q"})):
         if not (values := {key: value for key, value in overrides.items() if key in keys}):
             continue
-        if not (mine := [i for i, one in enumerate(named) if one.name.role == role]):
+        if not (mine := [i for i, one in enumerate(named) if one.name.role == role and "moment" not in one.name.keys]):
             named.append(Named(whole, names.Name(role, values), role))
             continue
         one = named[i := max(mine, key=rank)]

@@ -70,7 +70,7 @@ class _Estimates:
             )
             for load in (slab_mesh.live, slab_mesh.dead)
         ]
-        self.clamps = shapely.union_all([s.geometry for s in plan.supports if s.clamps or s.kind == "symmetry"])
+        self.clamps = shapely.union_all([s.geometry for s in plan.supports if s.clamps or s.is_mirror])
 
     def _hinge(self, normal: Array, place: float) -> Array:
         """The sagging and hogging work of a unit rotation of the line across the slab."""
@@ -79,7 +79,7 @@ class _Estimates:
         sides = [shapely.contains_xy(self.plan.region, xy + side * 1e-6 * normal) for side in (1, -1)]
         edge = np.flatnonzero(sides[0] != sides[1])
         xy = np.vstack([xy[sides[0] & sides[1]], xy[edge[near(self.clamps, xy[edge], 2e-6)]]])
-        capacities = np.array([zone.strength.capacity(normal) for zone in self.plan.zones])
+        capacities = np.array([zone.strength.capacity(normal) for zone in self.plan.materials])
         found = capacities[self.plan.zone_at(xy)].sum(axis=0) * (steps[1] - steps[0])
         for _, beam in self.plan.beams:
             pieces = segments_of(beam.geometry)
@@ -107,7 +107,9 @@ class _Estimates:
 def straight_folds(plan: Plan) -> list[Mechanism]:
     """The best few, as exact mechanisms. There are none where supports leave no clear span."""
     shapely.prepare(plan.region)
-    held = [part for s in plan.supports if s.holds for part in s.pieces]
+    held = [part for s in plan.supports if s.holds and not s.is_bed for part in s.pieces]
+    if not held:
+        return []
     spans = [(normal, profiles) for normal in _normals(plan, held) for profiles in _profiles(plan, held, normal)]
     estimates = _Estimates(plan) if spans else None
     ranked = [(*estimates.best(normal, profiles), normal) for normal, profiles in spans if estimates]

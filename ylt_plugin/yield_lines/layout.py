@@ -11,14 +11,13 @@ from scipy.spatial import KDTree
 from ..elements.bernstein import Field
 from ..geometry import Array, distinct_edges, norm, parts
 from ..meshing.generate import NO_LINES, mesh_with
-from ..meshing.slab_mesh import FREE
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.linear import NoOptimum
 from .network import Motion, Network
 from .nodes import closer_nodes, first_nodes
 from .rationalise import IDLE, rationalise
-from .site import Site
+from .site import FREE, Site
 
 MOST_LINES = 150  # that can still be checked by hand
 FEW_ENOUGH = 144  # before lines are split where the capacity changes, which adds a few
@@ -112,7 +111,7 @@ class Layout:
     def lines_in(self, motion: Motion) -> float:
         """About how many lines the whole slab has. A line along a mirror is shared by two copies."""
         skeleton, turns = motion.network.skeleton, np.abs(motion.rotations)
-        turning = skeleton.hinged & (turns[: len(skeleton.ends)] > IDLE * turns.max())
+        turning = skeleton.hinged & (turns[: len(skeleton.ends)] > IDLE * turns.max(initial=0))
         shared = (skeleton.restraint[skeleton.ends] == FREE).any(axis=1) & (self.copies > 1)
         return self.copies * (len(motion.segments) + turning.sum() - (turning & shared).sum() / 2)
 

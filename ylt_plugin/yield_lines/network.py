@@ -25,11 +25,11 @@ from ..geometry import (
     unit,
 )
 from ..meshing.generate import mesh_with
-from ..meshing.slab_mesh import LIFTS, SlabMesh
+from ..meshing.slab_mesh import SlabMesh
 from ..solvers.clock import Clock
 from ..solvers.linear import LinearProgram, minimise
 from .rays import Strips
-from .site import Site, Skeleton
+from .site import LIFTS, Site, Skeleton
 
 LIVE, DEAD = -2, -1  # the last rows of a network's matrix
 
@@ -70,14 +70,20 @@ class Network:
             axis=1
         ) @ self.site.loads.turn
 
+    @cached_property
+    def prices(self) -> Array:
+        """[positive or negative, row]: the work of a unit rotation of each beam's hinge, and then of a unit movement of
+        each sample of a support."""
+        return np.hstack([self.skeleton.kinks.capacity, self.site.giving.capacity])
+
     @property
     def row_count(self) -> int:
-        return 2 * len(self.nodes) + sum(map(len, self._spots)) + len(self.skeleton.kinks.node) + 2
+        return 2 * len(self.nodes) + sum(map(len, self._spots)) + self.prices.shape[1] + 2
 
     @property
     def kink_rows(self) -> Array:
-        """These give the rotations of the beams' hinges, and are no conditions."""
-        return np.arange(self.row_count - 2 - len(self.skeleton.kinks.node), self.row_count - 2)
+        """These give the movements that are priced, and are no conditions."""
+        return np.arange(self.row_count - 2 - self.prices.shape[1], self.row_count - 2)
 
     def influences(self, ends: Array, segments: Array) -> tuple[Array, Array, Array]:
         """Rows, segments and [influence, entry] for segments between these nodes."""
@@ -97,6 +103,10 @@ class Network:
             hinge, number, influence = self.skeleton.kinks.influences(ends, tangent, closure)
             rows, owners, values = [*rows, first + hinge], [*owners, number], [*values, influence]
             first += len(self.skeleton.kinks.node)
+        if len(self.site.giving.points):
+            number, point, influence = strips.at_points(self.site.giving.points @ self.site.loads.turn)
+            rows, owners, values = [*rows, first + point], [*owners, number], [*values, influence]
+            first += len(self.site.giving.points)
         rows.append(np.repeat([first, first + 1], count))
         owners.append(np.tile(np.arange(count), 2))
         values.append(np.hstack(list(self.site.loads.work(strips))))
@@ -118,7 +128,7 @@ class Network:
         matrix = scatter(values, rows, self.columns[:, owners], shape)
         if len(skeleton.twins):
             across = np.abs(unit(np.diff(self.nodes[self.ends[skeleton.twins]], axis=1)[:, 0]) @ loads.turn[:, 0])
-            first = shape[0] - 2 - len(skeleton.kinks.node) - len(across)
+            first = shape[0] - 2 - self.prices.shape[1] - len(across)
             matrix += scatter(-across, first + np.arange(len(across)), skeleton.twins, shape)
         if len(loads.on_rim[0]) and len(skeleton.deflecting):
             distance, node = KDTree(self.nodes[skeleton.deflecting]).query(loads.on_rim[0])
@@ -128,9 +138,8 @@ class Network:
 
     def costs_at(self, segments: Array, numbers: Array) -> Array:
         """The costs of the segments with these numbers, if they lay at those places."""
-        fixity = np.pad(self.skeleton.fixity, (0, len(self.lines)), constant_values=np.inf)[numbers]
-        found = self.site.costs(segments)
-        found[1] = np.minimum(found[1], fixity * norm(segments[:, 1] - segments[:, 0]))
+        limits = np.pad(self.skeleton.limits, ((0, 0), (0, len(self.lines))), constant_values=np.inf)[:, numbers]
+        found = np.minimum(self.site.costs(segments), limits * norm(segments[:, 1] - segments[:, 0]))
         return found * self.hinged[numbers]
 
     @cached_property
@@ -158,7 +167,7 @@ class Network:
         hinges = len(self.kink_rows)
         kinks = scatter(1, self.kink_rows, np.arange(hinges), (matrix.shape[0], hinges))
         return LinearProgram(
-            np.append(cost, skeleton.kinks.capacity),
+            np.append(cost, self.prices),
             sparse.hstack([matrix, -matrix[:, :count], -kinks, kinks]),
             *self.row_limits,
             np.pad(low, (0, 2 * hinges)),
@@ -212,7 +221,7 @@ class Motion:
         rows = self.network.matrix @ self.values
         live, dead, kinks = rows[LIVE], rows[DEAD], rows[self.network.kink_rows]
         work = np.maximum(sagging * self.rotations, -hogging * self.rotations).sum()
-        work += (self.network.skeleton.kinks.capacity * [kinks, -kinks]).max(axis=0).sum()
+        work += (self.network.prices * [kinks, -kinks]).max(axis=0).sum()
         return float((work - dead) / live / self.network.site.plan.live_size)
 
     def _deflections(self, xy: Array) -> Array:

@@ -8,7 +8,8 @@ from scipy import sparse
 from ..elements.deflection import Deflections, Mechanism
 from ..elements.sensitivity import Sensitivity
 from ..geometry import Array
-from ..meshing.slab_mesh import FREE, HELD, SlabMesh
+from ..meshing.refine import cut_at_zero
+from ..meshing.slab_mesh import SlabMesh
 from ..solvers.clock import Clock
 from ..solvers.linear import LinearProgram, minimise
 
@@ -34,14 +35,17 @@ def nodal_program(space: Deflections) -> LinearProgram:
         sparse.vstack([space.rotation, in_beams]),
         np.hstack([slab_mesh.capacity * slab_mesh.hinge_lengths, capacity]),
     )
-    each = sparse.eye_array(turns.shape[0], format="csr")
     live = sparse.csr_array(space.work(slab_mesh.live)[None] / slab_mesh.plan.live_size)
+    # A support that gives way is one more hinge, whose rotation is its movement.
+    giving = np.flatnonzero(space.giving.any(axis=1))
+    turns = sparse.vstack([turns, sparse.eye_array(space.size, format="csr")[giving]])
+    costs = np.hstack([costs, space.giving[giving].T])
+    each = sparse.eye_array(turns.shape[0], format="csr")
     matrix = sparse.block_array([[each, -each, -turns], [None, None, live]])
     cost = np.concatenate([*costs, -space.work(slab_mesh.dead)])
     target = np.append(np.zeros(each.shape[0]), 1)
     rotations = (2 * each.shape[0], 0)
-    low = np.pad(np.where(space.restraint == HELD, 0, -np.inf), rotations)
-    high = np.pad(np.where(space.restraint == FREE, np.inf, 0), rotations, constant_values=np.inf)
+    low, high = np.pad(space.range[0], rotations), np.pad(space.range[1], rotations, constant_values=np.inf)
     return LinearProgram(cost, matrix, target, target, low, high)
 
 
@@ -51,7 +55,16 @@ def solve_nodal(slab_mesh: SlabMesh, clock: Clock) -> Hinged:
     solution = minimise(program, clock)
     deflections = np.clip(solution.x, program.low, program.high)[-space.size :]
     moments = solution.duals[: len(slab_mesh.hinge_side)] / slab_mesh.hinge_lengths
-    return Hinged(Mechanism(space, deflections), moments, float(solution.duals[-1]) / slab_mesh.plan.live_size)
+    return Hinged(space.supported(deflections), moments, float(solution.duals[-1]) / slab_mesh.plan.live_size)
+
+
+def with_neutral_axes(mechanism: Mechanism) -> Mechanism:
+    """The same mechanism on triangles that each sink or rise as a whole, so that the ground's work is exact."""
+    slab_mesh = mechanism.space.slab_mesh
+    if not slab_mesh.plan.gives_way:
+        return mechanism
+    mesh, values = cut_at_zero(slab_mesh.mesh, mechanism.values)
+    return Deflections(SlabMesh(slab_mesh.plan, mesh), 1).supported(values)
 
 
 def gradient(hinged: Hinged, change: Sensitivity) -> Array:

@@ -35,7 +35,7 @@ def _added(site: Site, kept: Array, candidates: Array, distance: Array | float) 
     distance = np.broadcast_to(distance, len(candidates))
     foot, gap = project(candidates, site.guides)
     candidates = np.where((gap < 0.6 * distance)[:, None], foot, candidates)
-    inside = near(site.plan.region, candidates, TOUCH / 2)
+    inside = near(site.plan.region, candidates, TOUCH / 2) & ~near(site.plan.rigid.buffer(-TOUCH), candidates, 0)
     return np.vstack([kept, candidates[inside][spaced(candidates[inside], kept, distance[inside])]])
 
 
@@ -65,7 +65,9 @@ def first_nodes(site: Site, count: int, seeds: Array, guide: Field | None, contr
     points = np.vstack([points, shapely.get_coordinates(plan.region.representative_point())])
     spacing, tree = _spacing_for(guide, points, even, contrast), KDTree(points)
     hubs = plan.hubs[spacing[tree.query(plan.hubs)[1]] < 1.5 * even]
-    columns = np.vstack([hubs, shapely.get_coordinates(shapely.centroid(parts(plan.footprints, 2)))])
+    columns = np.vstack(
+        [hubs, shapely.get_coordinates(shapely.centroid([*parts(plan.footprints, 2), *plan.rigid.geoms]))]
+    )
     columns = columns[spacing[tree.query(columns)[1]] < 1.3 * even]
     groups = [  # in order of precedence, each with the share of the spacing there that it keeps
         (_rings(site, hubs[: count // 50], 0.2 * even, 16), 0.05),

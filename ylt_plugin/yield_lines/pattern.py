@@ -11,8 +11,10 @@ import shapely
 from ..elements.deflection import Mechanism
 from ..geometry import Array, Geometry, components, cross, dot, norm, tidy, unit
 from ..meshing.mesh import ENDS
+from ..model.slab import Load
 
 NOISE = 3e-7  # share of all rotation that rounding may leave on lines that are not listed
+STILL = 1e-8  # share of the largest deflection by which a support does not move
 SAME_PLANE = 1e-5  # a rotation that changes no deflection by more than this share of the largest
 
 
@@ -49,6 +51,21 @@ class BeamHinge:
 
 
 @dataclass(frozen=True)
+class MovingSupport:
+    """One piece of a support that gives way. `force` is that on the part that moves, and `movement` its mean. Both are
+    positive where the slab sinks against a push, and negative where it rises against a pull."""
+
+    name: str
+    position: tuple[float, float]
+    movement: float
+    force: float
+
+    @property
+    def work(self) -> float:
+        return self.force * self.movement
+
+
+@dataclass(frozen=True)
 class Region:
     """A rigid part, whose deflection is `deflection` at its centroid and changes by `slope` along x and y."""
 
@@ -59,7 +76,7 @@ class Region:
 
 @dataclass(frozen=True)
 class Pattern:
-    """The work of the lines and the beams' hinges sums to `load_factor * live_work + dead_work`.
+    """The work of the lines, the beams' hinges and the supports sums to `load_factor * live_work + dead_work`.
     The load factor is an upper bound. `why_above` says why it is not the least one, if it is not."""
 
     load_factor: float
@@ -71,6 +88,7 @@ class Pattern:
     _mechanism: Mechanism = field(repr=False, compare=False)
     why_above: str | None = None
     beam_hinges: tuple[BeamHinge, ...] = field(default=(), repr=False)
+    supports: tuple[MovingSupport, ...] = field(default=(), repr=False)
 
 
 def _turning(mechanism: Mechanism) -> Array:
@@ -149,6 +167,22 @@ def _beam_hinges(mechanism: Mechanism) -> tuple[BeamHinge, ...]:
     )
 
 
+def moving_supports(mechanism: Mechanism) -> tuple[MovingSupport, ...]:
+    space, found = mechanism.space, []
+    plan = space.slab_mesh.plan
+    for support in (support for support in plan.supports if support.gives_way):
+        for piece in support.pieces:
+            sizes = space.work(space.slab_mesh.loading([Load(piece)]))
+            for sign, limit in zip((1, -1), support.limits_on(piece)):
+                moving = sizes * (sign * mechanism.values > STILL)
+                if 0 < limit < np.inf and moving.any():
+                    movement = float(moving @ mechanism.values / moving.sum())
+                    force = float(sign * limit * moving.sum() * plan.frame.moment)
+                    position = plan.frame.position(support.shape.middle(piece))
+                    found.append(MovingSupport(support.name, position, movement, force))
+    return tuple(found)
+
+
 def pattern_of(mechanism: Mechanism, method: str, why_above: str | None = None) -> Pattern:
     mechanism = mechanism.normalised()
     frame = mechanism.space.slab_mesh.plan.frame
@@ -170,4 +204,5 @@ def pattern_of(mechanism: Mechanism, method: str, why_above: str | None = None) 
         mechanism,
         why_above,
         _beam_hinges(mechanism),
+        moving_supports(mechanism),
     )

@@ -75,9 +75,12 @@ class Polygon:
 def polygon_of(plan: Plan) -> Polygon:
     if len(plan.pieces) > 1 or plan.pieces[0].interiors:
         raise NotPredictable("the slab is not one polygon without openings")
+    for one in plan.supports:
+        if not one.is_classical:
+            raise NotPredictable(f"its patterns do not allow for '{one.name}'")
     if plan.beams:
         raise NotPredictable("the slab has beams, which its patterns do not allow for")
-    if any(s.kind == "column" for s in plan.supports) or len(plan.walls):
+    if any(s.is_column for s in plan.supports) or len(plan.walls):
         raise NotPredictable("the slab has columns or inner walls, and only its edges can be axes of rotation")
     points = plan.outline_graph[0]
     rim = segments_of(shapely.orient_polygons(plan.region))

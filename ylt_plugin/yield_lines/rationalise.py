@@ -13,12 +13,12 @@ from ..elements.deflection import Mechanism
 from ..errors import AnalysisError
 from ..geometry import TOUCH, Array, as_lines, components, dot, norm, pairs_within, unit
 from ..meshing.freedom import freedom
-from ..meshing.slab_mesh import FREE, LIFTS
 from ..solvers.clock import Clock
 from ..solvers.least_squares import least_change
 from ..solvers.linear import LinearProgram, NoOptimum, minimise
 from .network import DEAD, Motion, Network
 from .pattern import lines_of
+from .site import FREE, LIFTS
 
 IDLE = 1e-5  # share of the largest rotation below which a line is noise from the solver
 ROUGH = 1e-7  # how nearly the equations hold between steps
@@ -253,6 +253,8 @@ def rationalise(
     """Moves nodes to lower the load factor plus `line_price` of it for each line. A line counts the less
     as its rotation falls below the share `faint` of the largest."""
     motion = restored(tidied(motion)) or motion
+    if not motion.rotations.any():  # it sinks as one body
+        return motion
     price = line_price * abs(motion.load_factor)
 
     def merit(candidate: Motion | None) -> float:

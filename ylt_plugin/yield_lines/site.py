@@ -16,6 +16,7 @@ from ..geometry import (
     dot,
     heading,
     left_of,
+    near,
     norm,
     parts,
     segments_of,
@@ -23,31 +24,46 @@ from ..geometry import (
     union,
     unit,
 )
-from ..meshing.slab_mesh import FREE, HELD, LIFTS
+from ..model.supports import ANY, Support
 from ..placing.beams import STRAIGHT, Beams
 from ..placing.plan import Plan
+from .giving import giving_of
 from .rays import Loads
+
+FREE, LIFTS, HELD = 0, 1, 2  # how a support restrains a node's deflection
+
+
+def _restraint(support: Support) -> int:
+    """What a support does beyond this is priced by its samples."""
+    push, pull = support.limits
+    if push < ANY or support.is_stub:
+        return FREE
+    return HELD if pull == ANY else LIFTS
 
 
 class Site:
     """What all networks on one plan share."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.loads = plan, Loads(plan)
+        self.plan, self.loads, self.giving = plan, Loads(plan), giving_of(plan)
         self.rim = segments_of(shapely.orient_polygons(plan.region))
-        # A beam inside the slab is a wall that holds nothing: lines end on it, and may run along it.
+        # A beam, a joint or a rigid part's side is a wall that holds nothing: lines end on it, and may run along it.
         inner = plan.features[~along(plan.region.boundary, plan.features)]
-        on_beams = along(union(beam.geometry for _, beam in plan.beams), inner) & (plan.support_along(inner) < 0)
-        self.walls = np.concatenate([plan.walls, inner[on_beams]])
+        lines = [s.geometry for s in plan.supports if s.bends or s.is_joint] + list(shapely.boundary(plan.rigid.geoms))
+        self.walls = np.concatenate([plan.walls, inner[along(union(lines), inner) & (plan.support_along(inner) < 0)]])
         walls = shapely.MultiLineString(list(self.walls))
         self.clear = plan.region.buffer(-TOUCH, join_style="mitre").difference(walls.buffer(TOUCH, cap_style="square"))
+        if not plan.rigid.is_empty:
+            self.clear = self.clear.difference(plan.rigid)
         self.open = not len(self.walls) and plan.region.convex_hull.area - plan.region.area < 1e-12
-        self.borders = union(z.geometry.boundary for z in plan.zones).difference(plan.region.boundary.buffer(4 * TOUCH))
+        self.borders = union(z.geometry.boundary for z in plan.materials).difference(
+            plan.region.boundary.buffer(4 * TOUCH)
+        )
         shapely.prepare([self.clear, self.borders])
         self.barriers = np.concatenate([self.rim, self.walls])
         self.corners = np.unique(self.barriers.reshape(-1, 2), axis=0)
         # Nodes slide along the guides and stay at the anchors. The limits of loads hinder neither.
-        shapes = [*(z.geometry for z in plan.zones), *(s.geometry for s in plan.supports)]
+        shapes = [*(z.geometry for z in plan.materials), *(s.geometry for s in plan.supports)]
         self.guides = segments_of(plan.region, *shapes)
         corners = np.vstack([self.rim[:, 0], self.walls.reshape(-1, 2), shapely.get_coordinates(shapes), plan.hubs])
         points = plan.outline_graph[0]
@@ -66,7 +82,7 @@ class Site:
     def zone_costs(self, segments: Array) -> Array:
         """[zone, sagging or hogging, segment]: the work of a unit rotation if the segment lay wholly in the zone."""
         span = segments[:, 1] - segments[:, 0]
-        return np.array([zone.strength.capacity(left_of(unit(span))) for zone in self.plan.zones]) * norm(span)
+        return np.array([zone.strength.capacity(left_of(unit(span))) for zone in self.plan.materials]) * norm(span)
 
     def costs(self, segments: Array) -> Array:
         """The same, summed piece by piece over the zones. Along a border the weaker side counts."""
@@ -78,7 +94,9 @@ class Site:
         aside = 1e-7 * left_of(unit(segments[mixed, 1] - segments[mixed, 0]))[:, None]
         sides = []
         for lines in (as_lines(segments[mixed] + aside), as_lines(segments[mixed] - aside)):
-            shares = np.array([shapely.length(shapely.intersection(lines, zone.geometry)) for zone in self.plan.zones])
+            shares = np.array(
+                [shapely.length(shapely.intersection(lines, zone.geometry)) for zone in self.plan.materials]
+            )
             total = shares.sum(axis=0)
             cost = (each[:, :, mixed] * shares[:, None]).sum(axis=0) / np.maximum(total, 1e-300)
             sides.append(np.where(total > shapely.length(lines) / 2, cost, each[:, :, mixed].max(axis=0)))
@@ -122,7 +140,7 @@ class Skeleton:
     rim_count: int
     twins: Array  # the segments of clamped walls that hinge on the lower side
     hinged: Array
-    fixity: Array
+    limits: Array  # [sagging or hogging, segment]: the most moment that a clamp or a joint allows
     restraint: Array
     on_rim: Array
     kinks: Kinks
@@ -133,14 +151,18 @@ class Skeleton:
         rim, walls = (split_at_points(nodes, tree.query(s)[1], 4 * TOUCH) for s in (site.rim, site.walls))
         ends = np.vstack([rim, walls])
         number = plan.support_along(nodes[ends])
-        table = [(s.holds * (LIFTS if s.liftoff else HELD), s.clamps, s.kind == "symmetry") for s in plan.supports]
+        table = [(_restraint(s), s.clamps, s.is_mirror) for s in plan.supports]
         held, clamps, mirrors = np.array([*table, (FREE, 0, 0)])[number].T
-        fixity = np.array([*(np.inf if s.m_top is None else s.m_top for s in plan.supports), np.inf])[number]
+        fixity = np.array([*(np.inf if s.fixity is None else s.fixity for s in plan.supports), np.inf])[number]
         restraint = np.zeros(len(nodes), dtype=int)
         np.maximum.at(restraint, ends, held[:, None])
         for column in (s for s in plan.supports if s.is_point):
             distance, node = tree.query(shapely.get_coordinates(column.geometry))
-            np.maximum.at(restraint, node[distance < 4 * TOUCH], LIFTS if column.liftoff else HELD)
+            np.maximum.at(restraint, node[distance < 4 * TOUCH], _restraint(column))
+        for bed in (s for s in plan.supports if s.is_bed):
+            on_bed = np.unique(rim)[near(bed.geometry, nodes[np.unique(rim)])]
+            np.maximum.at(restraint, on_bed, _restraint(bed))
+        limits = np.minimum([np.full(len(fixity), np.inf), fixity], plan.joint_limits(nodes[ends]))
         is_wall = np.arange(len(ends)) >= len(rim)
         twins = np.flatnonzero(is_wall & (clamps > 0))
         order = np.append(np.arange(len(ends)), twins)
@@ -150,7 +172,7 @@ class Skeleton:
             len(rim),
             twins,
             hinged[order],
-            fixity[order],
+            limits[:, order],
             restraint,
             np.isin(np.arange(len(nodes)), rim),
             Kinks.on(plan, nodes, ends, len(rim)),

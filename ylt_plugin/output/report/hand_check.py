@@ -9,7 +9,6 @@ import shapely
 from ...analysis.answer import Answer
 from ...geometry import Array, Geometry, norm
 from ...model.numbers import up
-from ...model.shapes import SURFACE
 from ...model.slab import Load
 from ...placing.marks import load_marks
 from ...placing.plan import Plan
@@ -74,7 +73,7 @@ def external_work(pattern: Pattern) -> tuple[list[float], list[Term]]:
     plan, regions = pattern._mechanism.space.slab_mesh.plan, moving_regions(pattern)
     even, local = [0.0, 0.0], dict[tuple[str, bool], Array]()
     for load in plan.loads:
-        if load.shape is SURFACE and not load.varies and plan.region.difference(load.geometry).area < 1e-10:
+        if load.is_spread and not load.varies and plan.region.difference(load.geometry).area < 1e-10:
             even[load.dead] += load.q * plan.frame.moment / plan.frame.length**2
         else:
             found = np.array(_by_region(pattern, load, [region.outline for region in regions.values()]))
@@ -96,7 +95,7 @@ def _external(answer: Answer, pattern: Pattern, unfactored: Plan) -> str:
         rows.append([name, area, "", w, *(q * area * w if q else "" for q in even)])
     for term in terms:
         works = ["", term.work] if term.dead else [term.work, ""]
-        mean = term.work / term.force if term.force else ""
+        mean = term.work / term.force if abs(term.force) > 1e-6 * abs(term.work) else ""
         rows.append([f"{marks.get(term.load, term.load)} on {term.region}", "", term.force, mean, *works])
     sums = [float(sum(row[i] or 0 for row in rows)) or "" for i in (4, 5)]  # type: ignore[misc]
     head = ["region", labelled("area", units, "area"), labelled("force", units, "force"), "deflection", "live", "dead"]
@@ -118,9 +117,13 @@ def _internal(answer: Answer, pattern: Pattern) -> tuple[str, float]:
         for number, line in enumerate(pattern.yield_lines, 1)
     ]
     rows += [("hinge", place(h.position), "", "", f"{h.rotation:.4g}", h.moment, h.work) for h in pattern.beam_hinges]
-    total = float(sum(line.work for line in pattern.yield_lines) + sum(hinge.work for hinge in pattern.beam_hinges))
+    rows += [(s.name, place(s.position), "", "", f"{s.movement:.4g}", s.force, s.work) for s in pattern.supports]
+    total = float(
+        sum(one.work for some in (pattern.yield_lines, pattern.beam_hinges, pattern.supports) for one in some)
+    )
     head = ["line", "from", "to", labelled("length", answer.units, "length"), "rotation", "capacity", "work"]
-    rule = paragraph("Capacity × rotation × length. Sagging is positive.")
+    supports = " For a support, its force × its movement." if pattern.supports else ""
+    rule = paragraph(f"Capacity × rotation × length. Sagging is positive.{supports}")
     return f"<h3>Internal work</h3>{rule}{table(head, rows, [['sum', '', '', '', '', '', total]])}", total
 
 

@@ -72,10 +72,12 @@ def marks_text(marks: Sequence[str]) -> str:
 def _supports(plan: Plan, units: Mapping[str, str]) -> str:
     members, rows = members_of(plan), []
     for number, s in enumerate(plan.slab.supports):
-        kind = "column footprint" if s.is_footprint else "point column" if s.is_point else s.kind
+        kind = s.kind if not s.is_column else "point column" if s.is_point else "column footprint"
         more = ["free to lift off"] * s.liftoff + [f"m_top={s.fixity or 0:.5g}"] * (s.fixity is not None)
         more += [f"m={s.m:.5g} m_top={s.m_top:.5g}{unit(units, 'beam')}"] if s.bends else []
-        size = [len(s.pieces), ""] if s.kind == "column" else ["", s.extent]
+        more += [f"{key}={getattr(s, key):.5g}" for key in ("push", "pull") if getattr(s, key) is not None]
+        more += [f"m={s.m:.5g} m_top={s.m_top:.5g}"] if s.is_joint else []
+        size = [len(s.pieces), ""] if s.dimension != 1 else ["", s.extent]
         rows.append(
             [marks_text([m.mark for m in members if m.number == number]), s.name, ", ".join([kind, *more]), *size]
         )

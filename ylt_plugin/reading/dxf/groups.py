@@ -85,6 +85,10 @@ def _shapes(work: Linework, one: Role, slab: Geometry, sketch: Sketch, say: list
         dimensions = (SHAPES.index(one.shape),)
     elif phrase in SHAPED_LOADS:
         dimensions = (SHAPED_LOADS[phrase],)
+    elif role == "bolt":
+        dimensions = (1,) if len(work.segments) else (0,)
+        if work.outlines:
+            raise InputError("a bolt is a point or an open line; draw each hole's centre as a point")
     elif len(dimensions) == 3 or dimensions == (1, 2):
         dimensions = (_load_dimension(work, sketch, say),)
     points, drawn = np.reshape(work.points, (-1, 2)), len(work.segments) > 0
@@ -115,7 +119,12 @@ def _as_on_the_slab(one: Role, others: list[Role]) -> Role:
 def _group(title: str, one: Role, geometry: Geometry) -> Group:
     dimension, text = int(shapely.get_dimensions(geometry)), one.text
     if dimension == 0 and one.role in WALLS:
-        text = "column liftoff" if names.parse(text, 1).switch("liftoff") else "column"
+        name = names.parse(text, 1)
+        if name.keys & {"push", "pull"}:
+            raise InputError(
+                f"layer '{title}': a limit per length does not fit its piers; give them a layer of their own"
+            )
+        text = "column liftoff" if name.switch("liftoff") else "column"
     return Group(title, None, dimension, geometry, role=text)
 
 

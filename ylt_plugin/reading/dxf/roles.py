@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 from ...errors import InputError, suggestion
 from ...model import names
-from ...model.roles import later_role, leading_phrase
+from ...model.roles import EVERYDAY, later_role, leading_phrase
 from ..assign import listed, same_name, split_key
 from ..drawing import Roles
 from ..edges import is_pick
 from .document import Document
 
-NEEDS_KEYS = ("load", "dead", "beam", "vehicle")
+NEEDS_KEYS = ("load", "dead", "beam", "vehicle", *EVERYDAY)  # or must be asked for
 WEAKEN = ("opening", "load", "dead", "vehicle")  # leaving one of these out makes the slab look stronger
 HOLES = re.compile(
     r"opng|open|void|hole|cut.?out|shaft|riser|penetr|sleeve|duct|stair|well\b|\blift|elevator|atrium|(roof|sky).?light"
