@@ -143,7 +143,10 @@ def test_a_method_that_cannot_take_a_bolt_names_it(command):
         (lambda: Support(Point(0, 0), "bolt", push=5), "takes no push"),
         (lambda: Support(LineString([(0, 0), (1, 0)]), "ground"), "belongs on a surface"),
         (lambda: ylt.solve(replace(block(Load(BLOCK, moment=1, angle=0)), supports=[Support(across(0, 5))])), "rigid"),
-        (lambda: ylt.solve(replace(t_stub(1), supports=[*t_stub(1).supports, Support(Point(300, 0), "bolt")])), "outside the slab"),
+        (
+            lambda: ylt.solve(replace(t_stub(1), supports=[*t_stub(1).supports, Support(Point(300, 0), "bolt")])),
+            "outside the slab",
+        ),
     ],
 )
 def test_bad_input_is_refused(build, message):

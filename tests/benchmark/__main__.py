@@ -198,7 +198,9 @@ def reading():
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (panels, patterns, floors, growth, connections, reading, others)}
+    sections = {
+        section.__name__: section for section in (panels, patterns, floors, growth, connections, reading, others)
+    }
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         for chosen in sys.argv[1:] or sections:

@@ -12,6 +12,7 @@ import numpy as np
 from ..bounds import lower_rounds, upper_rounds
 from ..bounds.lower import SafeField
 from ..elements.deflection import Mechanism
+from ..errors import reported
 from ..meshing.generate import NO_LINES
 from ..meshing.mesh import Mesh
 from ..model.numbers import down, up
@@ -64,6 +65,7 @@ class Bracket:
     quiet: bool = False
     _survey: Survey = field(init=False)
     _jobs: Jobs = field(init=False)
+    _earlier: SafeField | None = None
     _part: Part | None = None
     _said: tuple[str, ...] = ()
     _shown: bool = False
@@ -105,6 +107,13 @@ class Bracket:
 
     # The lower bound.
 
+    def safe_on_whole(self) -> SafeField | None:
+        """A field that only just passed its checks may fail them once it is mirrored. The one before then serves."""
+        for safe in filter(None, [self.safe, self._earlier]):
+            with reported(self.failures, "mirroring the lower bound's field"):
+                return safe.on_whole(self.search.folded)
+        return None
+
     def _coarse_round(self) -> Chain:
         """A floor passes a low mark, such as its dead load, on a mesh that costs a tenth of the first."""
         plan = as_solved(self.plan)
@@ -125,7 +134,8 @@ class Bracket:
             work = lower_rounds.lower_work(len(mesh.triangles))
             if found := (yield Job("the lower bound", work, run, essential=not survey.recent)):
                 survey.add(found)
-                self.safe = found.safe if found.safe and found.safe.bound > self.lower else self.safe
+                if found.safe and found.safe.bound > self.lower:
+                    self.safe, self._earlier = found.safe, self.safe
                 self._record(len(mesh.triangles))
             failed += not found
             if self._is_full(mesh, lower_rounds.most_triangles(self.plan), LOWER):

@@ -139,7 +139,7 @@ def roughly(plan: Plan, clock: Clock) -> Answer:
 
 def _require_unbent(mechanism: Mechanism) -> None:
     slab_mesh, work = mechanism.space.slab_mesh, mechanism.dissipation
-    in_rigid = work[slab_mesh.zone == len(slab_mesh.plan.zones)].sum()
+    in_rigid = work[slab_mesh.is_rigid].sum()
     if in_rigid > RIGID / 1000 and in_rigid > work.sum() / 2 > mechanism.support_dissipation:
         raise InputError(
             "the load goes through a rigid part straight into supports that have no limit, so no load factor makes the "
@@ -186,18 +186,17 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
 
 
 def _with_lower_bound(answer: Answer, bracket: Bracket) -> Answer:
-    history, folded, gap = tuple(bracket.history), bracket.search.folded, bracket.gap
-    if bracket.safe is None:
+    history, gap, safe = tuple(bracket.history), bracket.gap, bracket.safe_on_whole()
+    if safe is None:
         warning = "no safe moment field was found, so there is no lower bound; the upper bound errs on the unsafe side"
         return replace(answer, converged=False, history=history, warnings=(*answer.warnings, warning))
-    safe = bracket.safe.on_whole(folded)
     lower = min(safe.bound, bracket.lower)
     if lower > answer.upper * (1 + 1e-7) and not answer.estimate:
         raise AnalysisError(f"the lower bound {lower:.8g} is above the upper bound {answer.upper:.8g}; trust neither")
     lower = min(lower, answer.upper)
     converged = lower >= (1 - gap) * answer.upper * (1 - 1e-7)
     warnings = answer.warnings
-    if bracket.closed and not converged:
+    if bracket.closed and not converged and lower >= bracket.lower * (1 - 1e-6):
         warnings += ("the gap that is left comes from the sampled criterion and its ellipsoids, not from the mesh",)
     return replace(
         answer,

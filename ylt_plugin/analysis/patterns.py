@@ -51,15 +51,16 @@ OpenGap = Callable[[], float | None]  # the gap as it stands; None ends the sear
 
 @dataclass(frozen=True)
 class Candidate:
-    """A pattern on the whole slab."""
+    """A pattern on the whole slab, and the `motion` of a part that it came from, if it was laid out."""
 
     method: str
     mechanism: Mechanism
     lines: int
+    motion: Motion | None = None
 
     @classmethod
-    def of(cls, method: str, mechanism: Mechanism) -> "Candidate":
-        return cls(method, mechanism, len(lines_of(mechanism.normalised())[0]))
+    def of(cls, method: str, mechanism: Mechanism, motion: Motion | None = None) -> "Candidate":
+        return cls(method, mechanism, len(lines_of(mechanism.normalised())[0]), motion)
 
     @property
     def load_factor(self) -> float:
@@ -89,7 +90,7 @@ def _by_layout(motion: Motion, folded: Folded, clock: Clock) -> Candidate:
         solved = with_neutral_axes(solve_nodal(mechanism.space.slab_mesh, clock).mechanism)
         if not sampled or solved.load_factor < mechanism.load_factor * (1 - SETTLED):
             mechanism = solved
-    return Candidate.of("layout", whole_mechanism(mechanism, folded))
+    return Candidate.of("layout", whole_mechanism(mechanism, folded), motion)
 
 
 def _one(find: Callable[[Clock], Motion]) -> Callable[[Clock], list[Motion]]:
@@ -115,6 +116,12 @@ class PatternSearch:
     @property
     def _leeway(self) -> float:
         return 0.0 if self.asked else self.simplify
+
+    @property
+    def _will_do(self) -> bool:
+        """Whether a pattern that can be checked by hand is within the leeway of the best."""
+        best = self.best
+        return best is not None and best.lines <= MOST_LINES and best.load_factor < self.least * (1 + self._leeway)
 
     def _layout(
         self, title: str, work: float, find: Callable[[Clock], Iterable[Motion]], essential: bool = False
@@ -206,12 +213,11 @@ class PatternSearch:
 
         With leeway, a panel's pattern will do once it is that near the best of any number of lines. A floor's rounds
         are dear, and end when one gains under half of it, or the gap is no wider than it."""
-        if open_gap() is not None:
+        if open_gap() is not None and (floor or not self._will_do):
             best = (yield from self._checkable(layout, best)) or best
         leeway, idle = self._leeway * floor, 0
         for turn in range(FLOOR_TURNS if floor else PANEL_TURNS):
-            near = self._leeway > 0 and not floor and best.load_factor < self.least * (1 + self._leeway)
-            if open_gap() is None or near or idle == (1 if leeway else PATIENCE):
+            if open_gap() is None or (self._will_do and not floor) or idle == (1 if leeway else PATIENCE):
                 break
             refined = yield from self._refined(layout, part, best, turn, seeds, few=True)
             found = (yield from self._checkable(layout, refined)) or best
@@ -245,8 +251,12 @@ class PatternSearch:
             best = yield from self._refined_freely(layout, part, best, seeds, open_gap)
         if shown:
             best = yield from self._polished(layout, part, best, seeds, open_gap, floor)
-        if shown and self.simplify and open_gap() is not None:
-            yield from self._thinned(layout, best, best.load_factor * (1 + self.simplify))
+        if shown and self.simplify and open_gap() is not None and self.best:
+            simplest = self.chosen()
+            if layout.lines_in(best) > FEW_ENOUGH and simplest and simplest.lines <= MOST_LINES:
+                best = simplest.motion
+            if best:
+                yield from self._thinned(layout, best, self.best.load_factor * (1 + self.simplify))
 
     def simple_layout(self, part: Part) -> Chain:
         """Thinning keeps a pattern's general shape, and a simple pattern may have quite another."""

@@ -100,9 +100,10 @@ class Lower:
     errors: Array
 
 
-def _errors(moments: Field, curvatures: Array) -> Array:
+def _errors(moments: Field, curvatures: Array, rigid: Array) -> Array:
     """The work that the moments fail to do on the mechanism: they reach yield at the control points, but it bends
-    between them too, and beyond the sides. `curvatures` is [triangle, control point, component]."""
+    between them too, and beyond the sides. `curvatures` is [triangle, control point, component]. The moments in the
+    `rigid` triangles are arbitrary, and tell nothing."""
     mesh, degree, values = moments.mesh, moments.degree, moments.values
     spread = bernstein.products(degree, degree) * bernstein.count(degree) @ values
     inside = ((values - spread) * curvatures).sum(axis=(1, 2))
@@ -110,9 +111,10 @@ def _errors(moments: Field, curvatures: Array) -> Array:
     on_sides, along = bernstein.on_sides(degree), mesh.along_sides(mesh.edge, degree + 1)
     sums = np.zeros((along.max() + 1, 3))
     np.add.at(sums, along, values[:, on_sides])
-    steps = (2 * values[:, on_sides] - sums[along]) * ~mesh.on_boundary[mesh.edge][..., None, None]
+    inner = ~mesh.on_boundary[mesh.edge] & ~np.isin(mesh.edge, mesh.edge[rigid])
+    steps = (2 * values[:, on_sides] - sums[along]) * inner[..., None, None]
     across = np.clip((steps * curvatures[:, on_sides]).sum(axis=3), 0, None).sum(axis=(1, 2))
-    return np.maximum(inside, 0) + STEP_WEIGHT * across
+    return np.maximum(inside, 0) * ~rigid + STEP_WEIGHT * across
 
 
 def _at_edge_of_contact(slab_mesh: SlabMesh, deflection: Array) -> Array:
@@ -202,7 +204,7 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     deflection = inner.reshape(count, -1).mean(axis=1)
     # A part with no moments folds at no cost, so its multipliers are arbitrary. It moves with the rest.
     deflection[idle] = np.abs(deflection[~idle]).max(initial=0)
-    errors = flow if solution.infeasible else _errors(moments, curvatures)
+    errors = flow if solution.infeasible else _errors(moments, curvatures, slab_mesh.is_rigid)
     if slab_mesh.plan.beds:
         errors = errors + _at_edge_of_contact(slab_mesh, deflection / size)
     return Lower(best, moments, deflection, flow, errors)

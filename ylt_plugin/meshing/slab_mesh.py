@@ -53,6 +53,11 @@ class SlabMesh:
     def zone(self) -> Array:
         return self.plan.zone_at(self.mesh.corners.mean(axis=1))
 
+    @property
+    def is_rigid(self) -> Array:
+        """Which triangles lie in a rigid part."""
+        return np.asarray(self.zone == len(self.plan.zones))
+
     @cached_property
     def edge_support(self) -> Array:
         return self.plan.support_along(self.mesh.segments)
