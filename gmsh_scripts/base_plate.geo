@@ -27,6 +27,7 @@ If (M < 0 || (M == 0 && N == 0)) Error("give the moment's size, or an axial forc
 If (spread < 1 || spread > 3) Error("the concentration factor lies between 1 and 3"); EndIf
 If (flange > width) Error("the plate is narrower than the flange"); EndIf
 If (length / 2 - edge < depth / 2 + d) Error("an anchor runs into a flange"); EndIf
+If (gauge < 2.4 * (d + 2)) Error("the anchors are closer than table 3.3 allows"); EndIf
 If (edge < 1.2 * (d + 2) || width - gauge < 2.4 * (d + 2)) Error("an anchor is under 1.2 holes from the plate's edge"); EndIf
 
 Rectangle(1) = {-width / 2, -length / 2, 0, width, length};

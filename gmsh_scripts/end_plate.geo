@@ -26,6 +26,7 @@ If (M <= 0) Error("give the moment that puts the top flange in tension, as a pos
 If (flange > width) Error("the plate is narrower than the flange"); EndIf
 If (offset < weld + d / 2 || gauge < tw + 2 * weld + d) Error("a bolt runs into a weld"); EndIf
 If (edge < 1.2 * (d + 2) || width - gauge < 2.4 * (d + 2)) Error("a bolt is under 1.2 holes from the plate's edge"); EndIf
+If (gauge < 2.4 * (d + 2) || (rows > 1 && pitch < 2.2 * (d + 2))) Error("the bolts are closer than table 3.3 allows"); EndIf
 If (2 * tf + 2 * offset + (rows - 1) * pitch > depth) Error("the rows of bolts do not fit between the flanges"); EndIf
 
 // The joint turns about the middle of the compression flange, so the plate is drawn from there.
@@ -33,16 +34,17 @@ Rectangle(1) = {-width / 2, tf / 2, 0, width, depth + offset + edge - tf / 2};
 Rectangle(2) = {-flange / 2, tf / 2, 0, flange, tf / 2 + toe};
 Rectangle(3) = {-flange / 2, depth - tf - toe, 0, flange, tf + 2 * toe};
 Rectangle(4) = {-tw / 2 - toe, tf + toe, 0, tw + 2 * toe, depth - 2 * (tf + toe)};
-bolts() = {};
+// Under a thick plate the top bolts break before the others take up their load: 6.2.7.2(9).
+ductile = t <= d / 1.9 * Sqrt(fub / fy);
 For row In {0:rows}
   y = (row == 0) ? depth + offset : depth - tf - offset - (row - 1) * pitch;
-  For side In {-1:1:2}
-    bolts() += newp;
-    Point(newp) = {side * gauge / 2, y, 0};
-  EndFor
+  share = ductile ? 1 : (y - tf / 2) / (depth + offset - tf / 2);
+  first = newp;
+  Point(first) = {-gauge / 2, y, 0};
+  Point(first + 1) = {gauge / 2, y, 0};
+  Physical Point(Sprintf("bolt row %g pull=%g", row + 1, share * pull)) = {first, first + 1};
 EndFor
 Physical Surface(Sprintf("slab m=%g", m)) = {1};
 Physical Surface("rigid section") = {2:4};
 Physical Surface("ground") = {1};
-Physical Point(Sprintf("bolt pull=%g", pull)) = {bolts()};
 Physical Surface(Sprintf("load moment=%g angle=270", 1000 * M)) = {2:4};

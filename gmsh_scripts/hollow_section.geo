@@ -17,6 +17,7 @@ beta = b1 / b0;
 If (beta > 0.85) Error("a branch over 0.85 of the chord's width fails the side walls, and not the face"); EndIf
 If (M == 0 && N == 0) Error("give an axial force or a moment"); EndIf
 kn = Min(1, 1.3 - 0.4 * n / beta); // EN 1993-1-8, table 7.10
+If (kn <= 0) Error("the chord's compression leaves its face no strength under so narrow a branch"); EndIf
 
 // Long enough for any mechanism to end within it.
 Rectangle(1) = {-h1 / 2 - 1.5 * b0, -b0 / 2, 0, h1 + 3 * b0, b0};

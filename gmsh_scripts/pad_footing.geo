@@ -1,5 +1,6 @@
 // A pad footing under a column, on ground of limited strength. Units: kN and m; the section in mm and MPa.
-// The forces and the bearing resistance are design values: pad_footing.toml says so. Settlement is not checked.
+// The forces and the bearing resistance are design values, and pad_footing.toml factors the pad's own weight.
+// Settlement is not checked.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[
@@ -21,6 +22,6 @@ Rectangle(2) = {-cx / 2, -cy / 2, 0, cx, cy};
 Physical Surface(Sprintf("slab h=%g cover=%g fck=%g bottom=%g@%g top=none", h, cover, fck, bars, spacing)) = {1};
 Physical Surface(Sprintf("ground push=%g", bearing)) = {1};
 Physical Surface("rigid stub") = {2};
-Physical Surface(Sprintf("dead q=%g", 1.35 * 25 * h / 1000)) = {1}; // its own weight, factored
-Physical Surface(Sprintf("load axial q=%.10g", N / (cx * cy))) = {2};
-If (M != 0) Physical Surface(Sprintf("load moment=%g angle=0", M)) = {2}; EndIf
+Physical Surface("dead q=self case=weight") = {1};
+Physical Surface(Sprintf("load axial q=%.10g case=column", N / (cx * cy))) = {2};
+If (M != 0) Physical Surface(Sprintf("load moment=%g angle=0 case=column", M)) = {2}; EndIf

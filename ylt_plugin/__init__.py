@@ -8,13 +8,14 @@ if TYPE_CHECKING:
     from .api import design, read, shakedown, solve, verify
     from .codes.sections import Plate, Section
     from .errors import AnalysisError, InputError
-    from .model.slab import Load, Opening, Slab, Support, Zone
+    from .model.slab import AddedBars, Load, Opening, Slab, Support, Zone
     from .model.vehicles import Vehicle, Wheel
     from .output.result import Result
     from .strength.criteria import Johansen, Mises
     from .sweeps.run import sweep
 
 __all__ = [
+    "AddedBars",
     "AnalysisError",
     "Combination",
     "InputError",

@@ -165,7 +165,7 @@ def test_a_converted_connection_is_the_same_model(name, ylt_command):
 def test_the_steel_templates_work_out_their_capacities():
     slab = ylt.read(TEMPLATES / "end_plate.geo", parameters={"t": 20, "grade": 355, "d": 24, "fub": 1000})
     assert slab.zones[0].strength.mx == pytest.approx(345 * 20**2 / 4 / 1000)
-    assert [s.pull for s in slab.supports if s.is_bolt] == pytest.approx([0.9 * 353 / 1.25], rel=0.002)
+    assert [s.pull for s in slab.supports if s.is_bolt] == pytest.approx([0.9 * 353 / 1.25] * 2, rel=0.002)
 
 
 def test_a_template_refuses_a_bolt_in_a_weld():

@@ -16,6 +16,7 @@ from ..yield_lines.pattern import Pattern
 from ..yield_lines.predict import Prediction
 from .bracket import Step
 from .findings import (
+    Arrangement,
     AtLoad,
     Beams,
     CombinationResult,
@@ -51,7 +52,8 @@ class Answer:
 
     `kind` is collapse, shakedown or design. `questions` are those that no check answered, and `accepted` the kinds of
     them that the user takes on. With `dead_load_alone` the factor is on the dead load, and there is no live load.
-    With vehicles, `lower` is the least of all their places, and `lower_at_place` that of the place shown.
+    With vehicles or an `arrangement`, `lower` is the least of all that were tried, and `lower_at_place` that of the one
+    shown. `arranged` says that no load which was to be arranged has been taken whole for want of a way to do it.
     """
 
     lower: float | None
@@ -78,6 +80,8 @@ class Answer:
     connection: Connection | None = None
     vehicles: tuple[PlacedVehicle, ...] = ()
     lower_at_place: float | None = None
+    arrangement: Arrangement | None = None
+    arranged: bool = False
     combinations: tuple[CombinationResult, ...] = ()
     governing: str | None = None
     dead_load_alone: bool = False

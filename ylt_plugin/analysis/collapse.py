@@ -5,11 +5,15 @@ from functools import partial
 
 import numpy as np
 
+from ..bounds.lower import SafeField
 from ..bounds.lower_rounds import lower_work
 from ..bounds.reactions import reactions
 from ..elements.deflection import Mechanism
 from ..elements.unfold import whole_mechanism
 from ..errors import AnalysisError, DeadLoadError, InputError, MechanismError, reported
+from ..model.questions import ARRANGEMENT
+from ..model.supports import ANY
+from ..placing.arranged import Pieces, State
 from ..placing.plan import RIGID, Plan
 from ..placing.stability import require_stable
 from ..placing.symmetry import Folded, fold
@@ -22,11 +26,13 @@ from .beams import beams_in
 from .bracket import Bracket
 from .connection import connection_of
 from .dead_load import NO_STRENGTH, DeadLoad, brought_down, require_dead_load_carried, unchecked
-from .design_load import DesignLoad
+from .design_load import DesignLoad, at_design_load
 from .failure import place_of_failure
 from .findings import Residuals
 from .patterns import Candidate, PatternSearch, by_mesh
 from .settings import Settings
+from .vehicle_checks import with_checks_at
+from .worst_arrangement import at_worst_arrangement, each_in_full
 from .worst_place import at_worst_place
 
 NEAR_ENOUGH = 0.1  # a pattern within this share of the upper bound is taken to show where the slab fails
@@ -88,9 +94,31 @@ def _why_above(chosen: Candidate, search: PatternSearch, upper: float, clock: Cl
 
 
 def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
-    if any(load.vehicle is not None for load in plan.loads):
-        return at_worst_place(_as_placed, plan, settings, clock)
-    return _as_placed(plan, settings, clock)
+    """With the live area loads and the vehicles wherever they are worst."""
+    has_vehicles, pieces = any(load.vehicle is not None for load in plan.loads), Pieces.of(plan)
+    if pieces and any(zone.strength.lines_only for zone in plan.zones):
+        return _as_placed(plan, settings, clock)
+    if pieces and has_vehicles:
+        answer = each_in_full(partial(at_worst_place, _as_placed), pieces, settings, clock)
+    elif pieces:
+        answer, whole, tried = at_worst_arrangement(partial(_as_placed, checked=False), pieces, settings, clock)
+        answer = _with_checks(answer, pieces, whole, tried, clock)
+    elif has_vehicles:
+        answer = at_worst_place(_as_placed, plan, settings, clock)
+    else:
+        answer = _as_placed(plan, settings, clock)
+    return replace(answer, arranged=True)
+
+
+def _with_checks(answer: Answer, pieces: Pieces, whole: SafeField | None, tried: list[State], clock: Clock) -> Answer:
+    """Where supports lift or give way, the forces of the pieces do not add, and each arrangement is checked itself."""
+    plan = pieces.plan
+    adds = all(support.limits == (ANY, ANY) for support in plan.supports if support.holds)
+    answer = at_design_load(answer, plan, whole, pieces if adds else None, clock)
+    if adds or not answer.bounds.is_safe:
+        return answer
+    others = [pieces.placed(state) for state in tried if state != pieces.whole]
+    return with_checks_at(answer, others, 0, clock, ARRANGEMENT)
 
 
 def _from_above(bracket: Bracket, method: str, clock: Clock) -> tuple[Answer, Mechanism]:
@@ -147,7 +175,8 @@ def _require_unbent(mechanism: Mechanism) -> None:
         )
 
 
-def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
+def _as_placed(plan: Plan, settings: Settings, clock: Clock, checked: bool = True) -> Answer:
+    """Unless `checked`, it leaves out the design load."""
     require_stable(plan)
     method, lines_only = settings.method, [zone.strength for zone in plan.zones if zone.strength.lines_only]
     if lines_only and method == "bounds":
@@ -159,9 +188,9 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     folded = Folded(plan, plan) if method in ("predict", "mesh") else fold(plan)
     search = PatternSearch(folded, simplify, asked=settings.simplify is not None)
     bracket = Bracket(search, settings.gap)
-    at_design_load = DesignLoad(bracket)
-    if has_bounds:
-        bracket.beside = {"design load": at_design_load.early()}
+    design_load = DesignLoad(folded)
+    if has_bounds and checked:
+        bracket.beside = {"design load": design_load.early(bracket)}
     bracket, dead = _sought(bracket, settings, bool(lines_only), clock)
 
     answer, shown = _from_above(bracket, method, clock)
@@ -179,7 +208,9 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     failures = [
         text for text in (*search.failures, *bracket.failures) if not (answer.converged and "its limit" in text)
     ]
-    answer = at_design_load.added_to(replace(answer, warnings=(*answer.warnings, *dict.fromkeys(failures))), clock)
+    answer = replace(answer, warnings=(*answer.warnings, *dict.fromkeys(failures)))
+    if checked:
+        answer = design_load.added_to(answer, bracket.safe, answer._evidence.safe, clock)
     evidence = answer._evidence
     connection = connection_of(evidence.mechanism or shown, evidence.safe)
     return replace(answer, beams=beams_in(shown, evidence.at_load), connection=connection)

@@ -13,6 +13,7 @@ from ..model.questions import PUNCHING, ROTATION, SHEAR
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
 from .answer import Answer
+from .design_load import with_envelope
 from .findings import CombinationResult
 from .loadings import Loading
 
@@ -79,6 +80,8 @@ def governing(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Load
         converged=all(answer.converged for answer in answers.values()),
         checks=worst_of(replace(check, combination=n) for n, answer in answers.items() for check in answer.checks),
         questions=tuple(dict.fromkeys(question for answer in answers.values() for question in answer.questions)),
+        arranged=all(answer.arranged for answer in answers.values()),
+        at_load=with_envelope(own.at_load, [answer.at_load for answer in answers.values()]),
         governing=name,
         combinations=tuple(_row(one, answers[one.name]) for one in loadings),
         warnings=(*own.warnings, *others),

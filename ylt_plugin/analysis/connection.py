@@ -35,7 +35,7 @@ def _beside(bolts: Geometry, rigid: Geometry, xy: Array) -> Array:
 
 
 def connection_of(mechanism: Mechanism, safe: SafeField | None) -> Connection | None:
-    """The forces are those of the lower bound's field. Prying is the ground's push beside the bolts that work."""
+    """The forces are those of the lower bound's field. Prying is a rigid ground's push beside the bolts that work."""
     plan = mechanism.space.slab_mesh.plan
     if not any(support.gives_way or support.is_bolt or support.is_bed for support in plan.supports):
         return None
@@ -53,9 +53,11 @@ def connection_of(mechanism: Mechanism, safe: SafeField | None) -> Connection | 
             pressure = float((forces[spread] / areas[spread]).max()) * plan.frame.moment / plan.frame.length**2
             force = float(forces[mine].sum()) * plan.frame.moment
             ground.append(GroundPressure(support.name, force, pressure if support.gives_way else None))
-    if bolts and ground:
+    if bolts and any(one.pressure is None for one in ground):
         most = max(abs(bolt.force) for bolt in bolts)
-        working = {bolt.mark for bolt in bolts if abs(bolt.force) > TELLING * most}
+        working = {
+            bolt.mark for bolt in bolts if abs(bolt.force) > TELLING * max(most, abs(forces.sum()) * plan.frame.moment)
+        }
         at_bolts = union(member.geometry for member in members_of(plan) if member.mark in working)
         prying = float(forces[_beside(at_bolts, plan.rigid, places)].sum()) * plan.frame.moment
     return Connection(shares, bolts, prying, tuple(ground))

@@ -11,6 +11,7 @@ from ..errors import AnalysisError, InputError
 from ..meshing.generate import first_mesh
 from ..meshing.slab_mesh import SlabMesh
 from ..model.names import LONGEST, spell
+from ..placing.arranged import Pieces
 from ..placing.plan import Plan
 from ..placing.resolve import UNIT_PRESSURE
 from ..placing.stability import moves_under_load, require_stable
@@ -94,7 +95,7 @@ def _capacities(plan: Plan) -> tuple[SizedZone, ...]:
 def _limits(plan: Plan) -> tuple[SizedSupport, ...]:
     found = []
     for support in plan.slab.supports:
-        keys = ("m", "m_top") if support.is_joint else ("push", "pull")
+        keys = ("m", "m_top") if support.is_joint else ("push", "pull", "moment")
         limits = {key: _rounded_up(getattr(support, key)) for key in keys if getattr(support, key)}
         if limits:
             found.append(SizedSupport(support.name, limits))
@@ -149,6 +150,11 @@ def design(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     return _with_bars(answer, plan, needed, settings, clock)
 
 
+def _arrangements(plan: Plan) -> list[Plan]:
+    pieces = Pieces.of(plan)
+    return [pieces.placed(state) for state in pieces.starts(few=True) if state] if pieces else [plan]
+
+
 def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) -> Answer:
     """The bracket is that of the factor which the new capacities still need, so its upper end is at most 1."""
     if not all(isinstance(zone.criterion, Johansen) for zone in plan.zones):
@@ -161,13 +167,15 @@ def least_steel(plan: Plan, settings: Settings, minimum: float, clock: Clock) ->
     if not 0 <= minimum < math.inf:
         raise InputError("the minimum capacity must not be negative")
     loadings = _design_loads(plan, settings)
-    carried = [_all_live(one.plan) for one in loadings]
+    carried = [_all_live(arranged) for one in loadings for arranged in _arrangements(one.plan)]
+    seams = next((each.seams for each in carried if each.seams is not None), None)
     carried += [one.plan.dead_alone for one in loadings if _may_be_relieved(one.plan)]
     for each in carried:
         require_stable(each)
     size = max(each.live_size for each in carried) / 20  # brings the moments to about 1
     space = Moments(
-        SlabMesh(plan.strengthened(1 / size), first_mesh(plan, max(100 // len(carried), 40), 24)), plan.moment_degree
+        SlabMesh(plan.strengthened(1 / size), first_mesh(replace(plan, seams=seams), max(100 // len(carried), 40), 24)),
+        plan.moment_degree,
     )
     load_sets = [[replace(load, q=load.q / size) for load in each.loads] for each in carried]
     least = minimum / plan.frame.moment

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..assessment.check import Check
 from ..bounds.reactions import MemberForce
+from ..geometry import Geometry
 from ..model.questions import Place, Question
 from ..model.vehicles import Wheel
 from ..model.verdict import Bounds
@@ -42,6 +43,17 @@ class AtLoad:
     factor: float
     reactions: tuple[MemberForce, ...]
     unique: bool
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """How many arrangements of the live load were `tried`, and the area that is `loaded` in the worst. That may be the
+    `whole`. `whole_load` is the whole live load's force."""
+
+    tried: int
+    loaded: Geometry
+    whole: bool
+    whole_load: float
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ..placing.bays import Layout, layout_of
 from ..placing.covers import loaded_part, rim_of
 from ..placing.plan import Plan
 from .answer import Answer
-from .loadings import Loading, action_of, all_loadings, case_of, is_upward
+from .loadings import Loading, action_of, all_loadings, case_of, is_upward, may_be_arranged, wants_arranging
 from .settings import CHARACTERISTIC, DESIGN, Settings
 
 ROUNDED = 0.995  # a weight that was typed by hand may be rounded down by so much
@@ -73,6 +73,14 @@ def _left_out(plan: Plan, loadings: list[Loading]) -> Iterator[Question]:
             yield Question(LOADS, what, mend, plan.frame.position(load.geometry))
 
 
+def _turns_against(loads: list[Load], others: list[Load]) -> bool:
+    """A force holds a couple down, and so does a couple the other way. One with no case goes with any force."""
+    couples = [load for load in others if load.is_couple]
+    if not couples or any(not load.is_couple for load in loads):
+        return any(couple.case for couple in couples) and any(load.case for load in loads)
+    return any(np.dot(a.profile[1:], b.profile[1:]) * a.q * b.q < 0 for a in loads for b in couples)
+
+
 def _against_each_other(plan: Plan, layout: Layout) -> Iterator[Question]:
     """Live cases need not come together, so one that relieves another cannot be counted on."""
     actions: dict[str, list[Load]] = {}
@@ -89,7 +97,7 @@ def _against_each_other(plan: Plan, layout: Layout) -> Iterator[Question]:
         for other, others in actions.items():
             lifts = True in senses[action] and False in senses[other]
             levers = layout.has_overhang and on_overhang(loads) and not on_overhang(others)
-            if other != action and (lifts or levers):
+            if other != action and (lifts or levers or _turns_against(loads, others)):
                 what = f"'{others[0].name}' without '{loads[0].name}', which acts against it and may be absent"
                 mend = "add --loads characteristic or combinations, or give both one case= if they always act together"
                 yield Question(LOADS, what, mend, plan.frame.position(loads[0].geometry))
@@ -111,11 +119,13 @@ def _on_the_tip(plan: Plan, settings: Settings, layout: Layout) -> Iterator[Ques
 
 def _counterweights(plan: Plan, layout: Layout) -> Iterator[Question]:
     """Expression 6.10 gives all weight one factor, which will not do where one weight holds up another."""
-    if not layout.has_overhang:
-        return
-    if any(support.holds and not support.limits[1] for support in plan.supports):
+    lifts = any(support.holds and support.limits[1] < np.inf for support in plan.supports)
+    turned = any(load.is_couple and load.dead for load in plan.loads)
+    if lifts and (layout.has_overhang or turned):
         what = "overturning (EQU), which takes 0.9 of the weight that holds the slab down and 1.1 of the rest"
         yield Question(LOADS, what, "give those weights a case each, and write that combination in the TOML file")
+    if not layout.has_overhang:
+        return
     dead = [load for load in plan.loads if load.dead and not is_upward(load)]
     for case in dict.fromkeys(map(case_of, dead)):
         mine = [load for load in dead if case_of(load) == case]
@@ -152,29 +162,25 @@ def _windows(plan: Plan) -> Iterator[Question]:
             yield Question(LOADS, f"the load on {name} in the wall, which is dropped", mend, plan.frame.position(gap))
 
 
-def wants_arranging(load: Load, settings: Settings) -> bool | None:
-    """The load's own key wins over the flag. None if neither says."""
-    if load.arrange is not None:
-        return load.arrange
-    if settings.arrange is not None:
-        return settings.arrange
-    return True if settings.loads == CHARACTERISTIC else None
-
-
-def _arrangement(plan: Plan, settings: Settings, layout: Layout) -> Iterator[Question]:
+def _arrangement(plan: Plan, settings: Settings, layout: Layout, loadings: list[Loading]) -> Iterator[Question]:
+    """A question with a subject is answered by arranging the load."""
     if not (layout.several_bays or layout.has_overhang) or not plan.has_live_load:
         return
     shape = "an overhang" if layout.has_overhang else "several bays"
+    held = {load.name for one in loadings if one.may_govern for load in one.plan.loads if load.dead}
+    by_hand_or_whole = f"add --arrange no if it always acts whole, or {by_hand(ARRANGEMENT)}"
     for load in plan.loads:
-        if load.dead or not load.is_spread or load.vehicle is not None or not load.q:
-            continue
-        if load.geometry.difference(plan.rigid).area < 1e-9:
-            continue  # a stub's force
-        wanted = wants_arranging(load, settings)
-        if wanted or (wanted is None and concrete_of(plan)):
-            what = f"'{load.name}' on a part of the slab only: it has {shape}, and the load was not arranged"
-            mend = f"add --arrange no if it always acts whole, or {by_hand(ARRANGEMENT)}"
-            yield Question(ARRANGEMENT, what, mend)
+        wanted = wants_arranging(load, plan, settings)
+        what = f"'{load.name}' on a part of the slab only: it has {shape}, and the load was not arranged"
+        if wanted is None and may_be_arranged(load, plan) and concrete_of(plan):
+            yield Question(ARRANGEMENT, what, "add --arrange yes, or --arrange no if it always acts whole")
+        elif wanted and load.name in held:
+            yield Question(ARRANGEMENT, f"{what} where a combination holds it constant", by_hand_or_whole)
+        elif wanted and any(support.is_mirror for support in plan.supports):
+            what = f"'{load.name}' on one side of a mirror line only, which this model cannot show"
+            yield Question(ARRANGEMENT, what, f"draw the whole slab, or {by_hand(ARRANGEMENT)}")
+        elif wanted:
+            yield Question(ARRANGEMENT, what, by_hand_or_whole, subject=load.name)
 
 
 def _scope(plan: Plan, settings: Settings, loadings: list[Loading]) -> Iterator[Question]:
@@ -191,6 +197,8 @@ def _scope(plan: Plan, settings: Settings, loadings: list[Loading]) -> Iterator[
     conditions = "; ".join(dict.fromkeys(section.code.conditions for section in concrete_of(plan)))
     if conditions:
         yield Question(SCOPE, f"{never}; {conditions}")
+    elif any(wants_arranging(load, plan, settings) for load in plan.loads):
+        yield Question(SCOPE, f"shear, punching, ductility, {never}")
     else:
         yield Question(SCOPE, f"shear, punching, ductility, other arrangements of the load, {never}")
 
@@ -206,7 +214,7 @@ def model_questions(plan: Plan, settings: Settings, needs_live: bool = True) -> 
     found += [
         *_on_the_tip(plan, settings, layout),
         *_windows(plan),
-        *_arrangement(plan, settings, layout),
+        *_arrangement(plan, settings, layout, loadings),
         *plan.questions,
     ]
     return tuple(dict.fromkeys([*found, *_scope(plan, settings, loadings)]))
@@ -214,7 +222,8 @@ def model_questions(plan: Plan, settings: Settings, needs_live: bool = True) -> 
 
 def with_model_questions(answer: Answer, plan: Plan, settings: Settings, needs_live: bool = True) -> Answer:
     """With all that is open, in the order of the kinds, and with what the user accepts."""
-    asked = dict.fromkeys([*model_questions(plan, settings, needs_live), *answer.questions])
+    of_model = [one for one in model_questions(plan, settings, needs_live) if not (one.subject and answer.arranged)]
+    asked = dict.fromkeys([*of_model, *answer.questions])
     questions = sorted(asked, key=lambda question: (*KINDS, SCOPE).index(question.kind))
     warnings = answer.warnings
     if settings.loads == DESIGN and any(f != 1 for one in settings.combinations for f in one.factors.values()):

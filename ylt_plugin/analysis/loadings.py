@@ -49,6 +49,29 @@ def is_upward(load: Load) -> bool:
     return load.total < 0 and not load.is_couple
 
 
+def may_be_arranged(load: Load, plan: Plan) -> bool:
+    """A live area load may, unless it is a wheel's or a stub's force."""
+    spread = not load.dead and load.is_spread and load.vehicle is None and bool(load.q)
+    return spread and plan.has_live_load and load.geometry.difference(plan.rigid).area > 1e-9
+
+
+def wants_arranging(load: Load, plan: Plan, settings: Settings) -> bool | None:
+    """The load's own key wins over the flag. None if neither says, or if it cannot be arranged."""
+    if not may_be_arranged(load, plan):
+        return None
+    if load.arrange is not None:
+        return load.arrange
+    if settings.arrange is not None:
+        return settings.arrange
+    return True if settings.loads == CHARACTERISTIC else None
+
+
+def _marked(plan: Plan, settings: Settings) -> Plan:
+    """With `arrange` set on just the loads that are to be arranged."""
+    marked = [replace(load, arrange=wants_arranging(load, plan, settings)) for load in plan.loads]
+    return plan if tuple(marked) == plan.loads else plan.with_loads(marked)
+
+
 def _formula(terms: Sequence[Term]) -> str:
     """Such as `1.35 G + factor x [1.5 Q]`."""
     held = " + ".join(dict.fromkeys(f"{term.factor:g} {term.case}" for term in terms if term.held))
@@ -190,6 +213,7 @@ def _with_dead_alone(loadings: list[Loading]) -> list[Loading]:
 
 def all_loadings(plan: Plan, settings: Settings, needs_live: bool = True) -> list[Loading]:
     """Every combination that the model has; or the plan itself, with no name, if it has none."""
+    plan = _marked(plan, settings)
     if not settings.combinations and settings.loads != CHARACTERISTIC:
         return [Loading("", plan)]
     factored = [load.name for load in plan.loads if load.factored]

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..elements.deflection import Mechanism
+from ..elements.deflection import Deflections, Mechanism
 from ..elements.unfold import whole_mechanism
 from ..errors import InputError, reported
 from ..geometry import Array
@@ -78,8 +78,15 @@ def by_mesh(plan: Plan, optimiser: str, clock: Clock) -> Candidate:
         if optimiser != "none" and not support.is_classical:
             raise InputError(f"the mesh method cannot move its nodes round '{support.name}'; use --method layout")
     mesh = first_mesh(plan, GRID_CELLS, 16) if plan.source.mesh is None else given_mesh(plan, plan.source.mesh)
-    mechanism = optimise(solve_nodal(SlabMesh(plan, mesh), clock.with_grace()), optimiser, clock).mechanism
-    return Candidate.of("mesh", mechanism if optimiser == "none" else neatened(mechanism, clock))
+    if optimiser == "none":
+        return Candidate.of("mesh", solve_nodal(SlabMesh(plan, mesh), clock.with_grace()).mechanism)
+    # The optimisers know nothing of columns that turn, which are let go afterwards.
+    start = solve_nodal(SlabMesh(plan.with_rigid_columns, mesh), clock.with_grace())
+    mechanism = neatened(optimise(start, optimiser, clock).mechanism, clock)
+    slab_mesh = SlabMesh(plan, mechanism.field.mesh)
+    if plan.has_limits:
+        return Candidate.of("mesh", solve_nodal(slab_mesh, clock.with_grace()).mechanism)
+    return Candidate.of("mesh", Deflections(slab_mesh, 1).supported(mechanism.values))
 
 
 def _by_layout(motion: Motion, folded: Folded, clock: Clock) -> Candidate:

@@ -172,6 +172,11 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         raise InputError(
             "shakedown needs a linear elastic slab, and supports that lift off are not linear; remove liftoff"
         )
+    for support in plan.supports:
+        if support.moment is not None:
+            raise InputError(f"shakedown takes every footprint as rigid, and so cannot take '{support.name}'")
+    if plan.columns:
+        plan = replace(plan, columns=(), defaults=(*plan.defaults, "for shakedown every footprint is rigid"))
     cases = Cases.of(plan)
     if doubt := require_dead_load_carried(fold(plan), clock).doubt:
         raise AnalysisError(doubt.replace("lower bound", "shakedown factor"))

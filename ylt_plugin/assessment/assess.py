@@ -1,17 +1,23 @@
-"""All the checks on one slab under one load."""
+"""All the checks on one slab under one load, in all its arrangements."""
 
 from dataclasses import dataclass
 
-from ..bounds.lower import SafeField
-from ..bounds.reactions import at_each_member
 from ..errors import reported
 from ..model.questions import SHEAR, Question
 from ..placing.plan import Plan
-from .bars import check_bars, check_moment_ratios
+from .at_columns import Columns
+from .at_ends import at_walls
+from .bars import check_bars
 from .check import Check, Checks, in_order
+from .demand import Demand
+from .footings import check_pad, pad_on_ground, pad_upside_down
 from .punching import Punching
 from .questions import concrete_of, questions_of
-from .shear import Shear, beside_loads
+from .redistribution import ElasticMoments, check_rotation
+from .scan import scan
+from .shear import Shear
+from .surroundings import Surroundings
+from .under_loads import under_loads
 
 NO_MOMENTS = "shear and punching, which need the moments at the design load"
 MORE_TIME = "raise --time-limit, and use --method auto or bounds"
@@ -25,25 +31,39 @@ class Assessment:
     questions: tuple[Question, ...] = ()
 
 
-def assessed(plan: Plan, moments: SafeField | None, unique: bool, failures: list[str]) -> Assessment:
-    """`moments` are those at the design load, and `unique` if they are the elastic-plastic ones."""
+def _shear_and_punching(checks: Checks, demand: Demand) -> None:
+    plan, punching = checks.plan, Punching(checks, Surroundings(checks.plan))
+    at_columns = Columns(punching, demand)
+    columns = list(at_columns.each())
+    pad = pad_upside_down(plan, columns[0].source, demand.factor) if columns else pad_on_ground(plan, demand.factor)
+    if pad and check_pad(pad, punching):
+        return
+    at_columns.check(columns)
+    under_loads(punching, demand)
+    if any(support.is_bed for support in plan.supports):
+        return  # on rigid ground the field at the design load says nothing of how the pressure spreads
+    at_walls(punching, demand)
+    Shear(checks, demand).along_walls()
+    scan(checks, demand)
+
+
+def assessed(plan: Plan, demand: Demand | None, failures: list[str]) -> Assessment:
     if not concrete_of(plan):
         return Assessment()
     checks = Checks(plan, questions_of(plan))
-    check_bars(checks)
-    check_moment_ratios(checks, moments if unique else None)
-    if moments is None:
+    moments = ElasticMoments(demand) if demand and demand.complete and demand.factor >= 1 else None
+    check_bars(checks, moments)
+    check_rotation(checks, moments if demand and demand.fields.shape[1] > 1 else None)
+    if demand is None:
         checks.asked = [Question(SHEAR, NO_MOMENTS, MORE_TIME)]
         return Assessment(in_order(checks.made), checks.unanswered)
     with reported(failures, "checking shear and punching"):
-        punching = Punching(checks)
-        punching.at_columns(at_each_member(moments, moments.load_factor), moments.load_factor)
-        punching.under_loads(moments.load_factor)
-        Shear(checks, moments).along_walls()
-        beside_loads(checks, moments.load_factor)
-    if moments.load_factor < 1:
+        _shear_and_punching(checks, demand)
+    if demand.factor < 1:
         what = "shear and punching under the full load: the figures are for the load at the lower bound"
         checks.leave(SHEAR, what, "strengthen the slab until it carries its load in bending")
-    elif not unique:
-        checks.leave(SHEAR, "shear and punching under the elastic-plastic moments, which were not found", MORE_TIME)
+    elif not demand.complete:
+        checks.leave(
+            SHEAR, "shear and punching under the elastic and elastic-plastic moments, which were not found", MORE_TIME
+        )
     return Assessment(in_order(checks.made), checks.unanswered)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..codes.code import Finding
+from ..codes.finding import Finding
+from ..codes.punch import LinkResult
 from ..geometry import Geometry, parts
 from ..model.questions import Place, Question
-from ..model.slab import Load
 from ..placing.plan import Plan
 
 KINDS = ("punching", "shear", "ductility", "minimum steel")
@@ -20,6 +20,8 @@ class Check:
     """One rule at one place. `lines` is the section through which the force passes.
 
     Punching has a `perimeter` and a `place`. Shear is `averaged_over` a length of the `run` of wall between two ends.
+    `mark` is the plan's for what is checked. Punching has its `overstress` against the slab with no links, and may have
+    `links`, whose `rings` are drawn, and `advice`.
     """
 
     kind: str
@@ -32,6 +34,11 @@ class Check:
     averaged_over: float | None = None
     run: tuple[float, ...] | None = None
     combination: str | None = None
+    mark: str | None = None
+    overstress: float | None = None
+    links: LinkResult | None = None
+    rings: tuple[Line, ...] = ()
+    advice: str | None = None
 
     @property
     def utilisation(self) -> float:
@@ -44,21 +51,20 @@ class Check:
 
 @dataclass
 class Checks:
-    """`asked` is listed from the model beforehand. What no check names stays open, so none can be forgotten."""
+    """`asked` is listed from the model beforehand. What no check names stays open, so none can be forgotten.
+    `covered` holds the parts of the slab whose shear a punching check stands for."""
 
     plan: Plan
     asked: list[Question] = field(default_factory=list)
     made: list[Check] = field(default_factory=list)
     left: list[Question] = field(default_factory=list)
     answered: set[str] = field(default_factory=set)
+    covered: list[Geometry] = field(default_factory=list)
 
     @property
     def mm(self) -> float:
         """A millimetre in the plan's units. A model with sections is in metres."""
         return 1e-3 / self.plan.frame.length
-
-    def is_spread(self, load: Load) -> bool:
-        return bool(load.geometry.area > self.plan.region.area / 4)
 
     def position(self, where: Geometry) -> Place:
         return self.plan.frame.position(where)
@@ -87,9 +93,15 @@ def in_order(checks: Iterable[Check]) -> tuple[Check, ...]:
     return tuple(sorted(checks, key=lambda check: (KINDS.index(check.kind), -round(check.utilisation, 9))))
 
 
+def _needs_most(check: Check) -> tuple[bool, float]:
+    """Links that are chosen for each load are all nearly used, so of checks that pass, that which needs most is
+    worst."""
+    return check.passes, -(check.overstress or 0) if check.passes and check.links else 0
+
+
 def worst_of(checks: Iterable[Check]) -> tuple[Check, ...]:
     """Of the checks under several loads, the worst at each place."""
     kept: dict[tuple, Check] = {}
-    for check in in_order(checks):
-        kept.setdefault((check.kind, check.name, check.run or check.position), check)
-    return tuple(kept.values())
+    for check in sorted(in_order(checks), key=_needs_most):
+        kept.setdefault((check.kind, check.name, check.position if check.run is None else check.run), check)
+    return in_order(kept.values())

@@ -7,25 +7,29 @@ from itertools import combinations, product
 import numpy as np
 import shapely
 
-from ..codes.code import CORNER, EDGE, INSIDE
+from ..codes.punch import CORNER, EDGE, INSIDE
 from ..geometry import Array, Geometry, as_lines, cross, dot, left_of, norm, only, parts, segments_of, unit
 
 ARC_PIECES = 32  # to a quarter turn, which leaves a perimeter 0.01% short
 RAYS = 2000  # that find what an opening hides, to a thousandth of the perimeter
 MOST_EDGES = 5  # free edges near one column that the perimeter may run to
+WIDE = np.radians(135)  # a bite that fills more of the view from a column is the slab's own edge
+SLOT = 0.65  # a bite is one if its mouth is under this share of its rim; a step's is 0.71
 ALIKE = np.cos(np.radians(20))  # edges that face the same way to within this are one
 
 
 @dataclass(frozen=True)
 class Perimeter:
     """`lines` is what counts, which is the `share` that openings leave. `along` is the loaded area's width beside the
-    free edge that the perimeter runs to. Mirror lines leave a `part` of the whole."""
+    free edge that the perimeter runs to. Mirror lines leave a `part` of the whole. `outward` holds the directions
+    of the edges that it runs to."""
 
     lines: Geometry
     share: float
     place: str
     along: float
     part: float
+    outward: tuple[Array, ...] = ()
 
 
 def _ways_out(area: Geometry, free: Array, reach: float) -> list[Array]:
@@ -75,7 +79,7 @@ def _widened(opening: Geometry, centre: Array) -> Geometry:
     return shapely.GeometryCollection([opening, shapely.LineString(front)])
 
 
-def _in_sight(lines: Geometry, area: Geometry, openings: list[Geometry]) -> Geometry:
+def in_sight(lines: Geometry, area: Geometry, openings: list[Geometry]) -> Geometry:
     """Without what lies between the tangents from the area's centre to each opening."""
     centre, pieces = np.array(area.centroid.coords[0]), segments_of(lines.segmentize(lines.length / RAYS))
     ends = centre + 2 * unit(pieces.mean(axis=1) - centre)
@@ -100,19 +104,35 @@ def _part_left(area: Geometry, mirrors: Array) -> float:
     return wedge / 360 if wedge > 1 else 0.5
 
 
+def _subtended(shape: Geometry, centre: Array) -> float:
+    offsets = np.unwrap(np.arctan2(*(shapely.get_coordinates(shape.exterior) - centre).T[::-1]))
+    return float(np.ptp(offsets))
+
+
+def notches_near(solid: Geometry, area: Geometry, reach: float) -> list[Geometry]:
+    """The bites out of a slab's outline that hide part of a perimeter as an opening does. A wide one is the slab's own
+    edge, and so is any but a slot that the area touches."""
+    found, centre = [], np.array(area.centroid.coords[0])
+    for bite in parts(solid.convex_hull.difference(solid), 2):
+        if bite.area < 1e-6 or not bite.dwithin(area, reach) or _subtended(bite, centre) > WIDE:
+            continue
+        mouth = bite.exterior.intersection(solid.convex_hull.exterior.buffer(1e-9)).length
+        if not bite.dwithin(area, 1e-7) or mouth < SLOT * (bite.length - mouth):
+            found.append(bite)
+    return found
+
+
 def perimeter_of(
-    area: Geometry, distance: float, sight: float, slab: Geometry, free: Array, mirrors: Array
+    area: Geometry, distance: float, solid: Geometry, openings: list[Geometry], free: Array, mirrors: Array
 ) -> Perimeter:
     """The shortest line at a distance from a convex area, which may run square to one free edge or two.
-    Openings count if they are within `sight`. `slab` is the piece that the area is on, with its `free` outer edges."""
-    solid = shapely.Polygon(slab.exterior)
+    `solid` is the slab without its openings, and has the `free` edges."""
     ways = _ways_out(area, free, area.length / 2 + np.pi * distance)
     corners = [pair for pair in combinations(ways, 2) if dot(unit(pair[0]), unit(pair[1])) > -ALIKE]
     choices = [(), *((way,) for way in ways), *corners]
     found = [(_around(area, chosen, distance, solid), chosen) for chosen in choices]
     whole, shifts = min(found, key=lambda one: (one[0].is_empty, round(one[0].length, 7)))
-    openings = [hole for hole in map(shapely.Polygon, slab.interiors) if hole.dwithin(area, sight)]
-    lines = _in_sight(whole, area, openings) if openings and not whole.is_empty else whole
+    lines = in_sight(whole, area, openings) if openings and not whole.is_empty else whole
     share = lines.length / (whole.length or 1)
     part = _part_left(area, mirrors)
     sweep = _sweep(whole) / part
@@ -120,4 +140,8 @@ def perimeter_of(
     sweep *= share if share < 2 / 3 and any(hole.dwithin(area, distance / 4) for hole in openings) else 1
     place = INSIDE if sweep > 340 else EDGE if sweep > 135 else CORNER
     # At a column that is flush with the edge, the perimeter meets that edge with no shift.
-    return Perimeter(lines, share, place, _width(area, shifts or ([] if whole.is_closed else ways)), part)
+    edges = list(shifts) or ([] if whole.is_closed else ways)
+    if place == CORNER and len(edges) < 2:
+        edges = ways
+    outward = tuple(unit(way) for way in edges[: {INSIDE: 0, EDGE: 1, CORNER: 2}[place]])
+    return Perimeter(lines, share, place, _width(area, edges), part, outward)

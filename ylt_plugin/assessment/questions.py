@@ -4,34 +4,26 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-import numpy as np
 import shapely
 
 from ..codes.sections import Section
-from ..geometry import TOUCH, Geometry, merge_points, only, parts, segments_of, union, unit
+from ..geometry import TOUCH, Geometry, only, parts, union
 from ..model.questions import PUNCHING, SHEAR, Question, by_hand
-from ..model.slab import Load
+from ..model.sizes import sized_area
+from ..model.slab import Load, Zone
 from ..placing.marks import Member, members_of
 from ..placing.plan import Plan
+from .ends import End, depth_at, ends_of, is_compact, solids_of, thickened
+from .ends import concrete_of as concrete_of
+from .ends import depth_of as depth_of
 
-CONCENTRATED = 15  # depths across; a larger patch is a spread load, and a larger footprint is a wall
-SHORT_LINE = 4  # depths; a shorter line load is a concentrated one
-# A wall's end or corner gathers load from the fan of slab that is nearer to it than to any side of a wall. Within five
-# depths, a fan of under an eighth of a turn is no more than a skew edge or a nib past the wall's line gives.
-FAN_RADIUS, FAN_SHARE = 5, 1 / 8
-
-
-def across(area: Geometry) -> float:
-    return float(2 * shapely.minimum_bounding_radius(area))
+SLAB = "the slab"  # the subject of the shear away from all supports and loads
 
 
-def concrete_of(plan: Plan) -> list[Section]:
-    return [zone.section for zone in plan.zones if isinstance(zone.section, Section)]
-
-
-def depth_of(plan: Plan) -> float:
-    """Of the thickest concrete section, in the plan's units."""
-    return max(section.h for section in concrete_of(plan)) / 1000 / plan.frame.length
+def is_spread(load: Load, plan: Plan) -> bool:
+    """Whether it is, or is a part of, a pressure on much of the slab: a thick zone's own weight is no patch."""
+    drawn = [other for other in plan.loads if other is load or (load.group is not None and other.group == load.group)]
+    return load.is_spread and load.vehicle is None and sum(one.geometry.area for one in drawn) > plan.region.area / 4
 
 
 def local_loads(plan: Plan) -> dict[str, Load]:
@@ -39,71 +31,74 @@ def local_loads(plan: Plan) -> dict[str, Load]:
     found, footprints = {}, union([plan.footprints, plan.rigid])
     walls = union(support.geometry for support in plan.supports if support.is_wall or support.is_point)
     for number, load in enumerate(plan.loads):
+        if not load.q or load.is_couple:
+            continue
         shape = load.geometry.difference(footprints) if not footprints.is_empty else load.geometry
         if load.dimension < 2:
             shape = shape.difference(union([walls, footprints]).buffer(4 * TOUCH))
         if load.dimension == 1:
             shape = shapely.line_merge(only(shape, 1))
+        spread = is_spread(load, plan)
         for count, piece in enumerate(parts(shape, load.dimension)):
-            if load.q and piece.area < plan.region.area / 4:
+            # Many small patches may be one group, and still each punch.
+            if not spread or (not load.weighs and is_compact(piece, depth_at(plan, piece)) and len(load.pieces) > 1):
                 found[f"load {number}.{count}"] = replace(load, geometry=piece)
     return found
 
 
-def is_concentrated(load: Load, depth: float) -> bool:
-    return across(load.geometry) <= (CONCENTRATED if load.dimension == 2 else SHORT_LINE) * depth
+def area_of(load: Load, plan: Plan) -> Geometry | None:
+    """What it stands on; None for a point that has no size."""
+    if load.dimension == 1:
+        return thickened(load.geometry, load.thickness, plan)
+    return load.geometry if load.dimension == 2 else sized_area(load.geometry, load, 1e-3 / plan.frame.length)
+
+
+def is_concentrated(load: Load, plan: Plan) -> bool:
+    area = area_of(load, plan)
+    return area is None or is_compact(area, depth_at(plan, area))
 
 
 def _of_member(member: Member, plan: Plan) -> Question:
-    name, position = f"'{member.support.name}'", plan.frame.position(member.geometry)
-    if member.support.bends:
+    support, position = member.support, plan.frame.position(member.geometry)
+    name = f"'{support.name}'"
+    if support.bends:
         return Question(SHEAR, f"shear in {name}, and in the slab along it", by_hand(SHEAR), position)
-    if member.support.is_bed:
-        return Question(SHEAR, f"shear and punching in the slab on {name}", by_hand(SHEAR), position)
-    if member.support.is_wall:
+    if support.is_bed:
+        return Question(SHEAR, f"shear and punching in the slab on {name}", by_hand(SHEAR), position, member.mark)
+    if support.is_wall:
         return Question(SHEAR, f"shear along {name}", by_hand(SHEAR), position, member.mark)
-    if member.support.is_point and not member.support.is_bolt:
-        mend = f"draw its footprint as a surface, or {by_hand(PUNCHING)}"
+    if support.is_point and not support.is_bolt and not (support.size or support.diameter):
+        mend = "give it size= or diameter= in mm, or draw its footprint"
         return Question(PUNCHING, f"punching at {name}, a point column, which has no size", mend, position)
     return Question(PUNCHING, f"punching at {name}", by_hand(PUNCHING), position, member.mark)
 
 
 def _of_load(subject: str, load: Load, plan: Plan) -> Question:
     name, position = f"'{load.name}'", plan.frame.position(load.geometry)
-    if not is_concentrated(load, depth_of(plan)):
-        return Question(SHEAR, f"shear in the slab beside {name}", by_hand(SHEAR), position, subject)
-    if load.dimension < 2:
-        mend = f"draw the patch that it stands on, or {by_hand(PUNCHING)}"
+    if area_of(load, plan) is None:
+        mend = "give it size= or diameter= in mm, or draw the patch that it stands on"
         return Question(PUNCHING, f"punching under {name}, which has no area", mend, position)
+    if not is_concentrated(load, plan):
+        return Question(SHEAR, f"shear in the slab beside {name}", by_hand(SHEAR), position, subject)
     return Question(PUNCHING, f"punching under {name}", by_hand(PUNCHING), position, subject)
 
 
-def _wall_ends(plan: Plan) -> Iterator[Question]:
-    walls = [support for support in plan.supports if support.is_wall]
-    mirrors = [support for support in plan.supports if support.is_mirror]
-    if not walls:
-        return
-    segments, radius = segments_of(*(wall.geometry for wall in walls)), FAN_RADIUS * depth_of(plan)
-    points, node = merge_points(segments.reshape(-1, 2), 4 * TOUCH)
-    away = unit(segments[:, ::-1] - segments).reshape(-1, 2)
-    for number, xy in enumerate(points):
-        point, ways = shapely.Point(xy), away[node == number]
-        if plan.footprints.dwithin(point, 4 * TOUCH):
-            continue
-        fan = disc = point.buffer(radius)
-        for way in ways * 2 * radius:
-            side = np.array([-way[1], way[0]])
-            fan = fan.difference(shapely.Polygon([xy + side, xy + side + way, xy - side + way, xy - side]))
-        images = 2 if any(mirror.geometry.dwithin(point, 4 * TOUCH) for mirror in mirrors) else 1
-        if images * fan.intersection(plan.region).area > 1.001 * FAN_SHARE * disc.area:
-            name = min(walls, key=lambda wall: wall.geometry.distance(point)).name
-            what = f"punching at {'an end' if len(ways) == 1 else 'a corner'} of '{name}'"
-            yield Question(PUNCHING, what, by_hand(PUNCHING), plan.frame.position(point))
+def subject_of(place: Geometry) -> str:
+    """For a thing that has no mark."""
+    return f"at {shapely.get_coordinates(place.centroid).round(6).tolist()}"
 
 
-def _steps(plan: Plan) -> Iterator[Question]:
+def _of_end(end: End, plan: Plan) -> Question:
+    holding = (support for support in plan.supports if support.is_wall or support.is_footprint)
+    name = min(holding, key=lambda support: support.geometry.distance(end.tip)).name
+    what = f"punching at {'a corner' if end.is_corner else 'an end'} of '{name}'"
+    return Question(PUNCHING, what, by_hand(PUNCHING), plan.frame.position(end.tip.centroid), subject_of(end.tip))
+
+
+def steps_of(plan: Plan) -> Iterator[tuple[Zone, Zone, Geometry]]:
     """Where the section changes away from a support, the weaker one takes shear that no support's check sees."""
-    held = union(support.geometry for support in plan.supports if support.holds).buffer(4 * TOUCH)
+    held = union(support.geometry for support in plan.supports if support.holds and not support.is_bed)
+    held = held.buffer(4 * TOUCH)
     for first, second in combinations(plan.zones, 2):
         sections = [zone.section for zone in (first, second) if isinstance(zone.section, Section)]
         if not sections or (len(sections) == 2 and len({(section.h, section.fck) for section in sections}) == 1):
@@ -111,23 +106,31 @@ def _steps(plan: Plan) -> Iterator[Question]:
         border = only(first.geometry.boundary.intersection(second.geometry.buffer(TOUCH)).difference(held), 1)
         for line in parts(shapely.line_merge(border), 1):
             if line.length > 100 * TOUCH:
-                what = f"shear where the section changes from '{first.name}' to '{second.name}'"
-                yield Question(SHEAR, what, by_hand(SHEAR), plan.frame.position(line))
+                yield first, second, line
+
+
+def _of_step(first: Zone, second: Zone, line: Geometry, plan: Plan) -> Question:
+    what = f"shear where the section changes from '{first.name}' to '{second.name}'"
+    is_concrete = all(isinstance(zone.section, Section) for zone in (first, second))
+    return Question(SHEAR, what, by_hand(SHEAR), plan.frame.position(line), SLAB if is_concrete else "")
 
 
 def _parts_and_joints(plan: Plan) -> Iterator[Question]:
     for support in plan.supports:
-        for piece in support.pieces if support.is_joint or (support.is_rigid and not support.holds) else ():
-            kind, what = (SHEAR, "shear across") if support.is_joint else (PUNCHING, "punching round")
-            yield Question(kind, f"{what} '{support.name}'", by_hand(kind), plan.frame.position(piece))
+        for piece in support.pieces if support.is_joint else ():
+            yield Question(SHEAR, f"shear across '{support.name}'", by_hand(SHEAR), plan.frame.position(piece))
+        for piece in support.pieces if support.is_rigid and not support.holds else ():
+            what, position = f"punching round '{support.name}'", plan.frame.position(piece)
+            yield Question(PUNCHING, what, by_hand(PUNCHING), position, subject_of(piece))
 
 
 def questions_of(plan: Plan) -> list[Question]:
     """For a slab with a concrete section."""
     return [
+        Question(SHEAR, "shear in the slab away from its supports", by_hand(SHEAR), None, SLAB),
         *(_of_member(member, plan) for member in members_of(plan)),
-        *_wall_ends(plan),
+        *(_of_end(end, plan) for end in ends_of(solids_of(plan).long, plan)),
         *_parts_and_joints(plan),
         *(_of_load(subject, load, plan) for subject, load in local_loads(plan).items()),
-        *_steps(plan),
+        *(_of_step(*step, plan) for step in steps_of(plan)),
     ]

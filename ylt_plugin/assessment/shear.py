@@ -1,5 +1,14 @@
 """One-way shear along walls. It is Kirchhoff's shear, which is the wall's reaction from one side, averaged over a
-length of a few depths. The pressure within one depth of the wall goes straight into it, and is taken off."""
+length of a few depths. The pressure within one depth of the wall goes straight into it, and is taken off.
+
+            free edge
+    corner  +---------------      The reaction on a length of wall is, on each triangle's side,
+    force   |\\
+            | \\   slab                 the integral of Qn,  plus the change in Mnt from its start to its end;
+       wall +--+
+            | /                    and at each node between two sides, the jumps in Mnt round the fan of triangles.
+            |/                     Where the wall meets a free edge, that last force is counted wherever it adds.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,26 +16,28 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+import shapely.ops
 
 from ..bounds.lower import SafeField
-from ..codes.code import Finding
+from ..codes.finding import Finding
 from ..codes.sections import Section
 from ..elements import bernstein
 from ..elements.moments import twist
-from ..geometry import TOUCH, Array, components, dot, heading, near, parts, union, unit
+from ..geometry import TOUCH, Array, Geometry, components, dot, heading, near, union, unit
 from ..meshing.mesh import ENDS
 from ..model.questions import SHEAR, by_hand
 from ..placing.marks import Member, members_of
 from ..strength.criteria import hinge_curvature
 from .check import Check, Checks
-from .questions import CONCENTRATED, across, depth_of, is_concentrated, local_loads
+from .demand import Demand, Effects
+from .ends import Solids, depth_of, ends_of, solids_of
+from .questions import is_spread
 
 AVERAGED = 4  # effective depths: the length over which a force spreads at the 2 d of a punching cone, to both sides
 SMOOTH = np.cos(np.radians(25))  # a wall that turns by less runs on
 SAMPLES = 5  # along each side of a triangle
 MOST_WINDOWS = 400
-# A load adds a step to the shear. One of under this share of the least resistance is left to the supports' checks.
-SLIGHT = 0.5
+NEAR_AN_END = 6  # depths
 
 
 @dataclass
@@ -34,18 +45,27 @@ class Shear:
     """A side is a flat index into the mesh's [triangle, side], and has the slab on its left."""
 
     checks: Checks
-    moments: SafeField
+    demand: Demand
+
+    @property
+    def moments(self) -> SafeField:
+        return self.demand.plastic
+
+    @cached_property
+    def _solids(self) -> Solids:
+        return solids_of(self.checks.plan)
+
+    @cached_property
+    def _tips(self) -> Geometry:
+        return union(end.tip for end in ends_of(self._solids.long, self.checks.plan))
 
     @cached_property
     def _wall_sides(self) -> Array:
         """Those along walls, and along footprints that are as long as walls."""
         slab_mesh, plan = self.moments.space.slab_mesh, self.checks.plan
-        depth = depth_of(plan)
-        long = union(p for p in parts(plan.footprints, 2) if across(p) > CONCENTRATED * 0.7 * depth)
-        lines = np.array([*(s.is_wall for s in plan.supports), False])[slab_mesh.edge_support]
-        faces = slab_mesh.edge_holds & near(long, slab_mesh.mesh.segments.mean(axis=1))
+        faces = slab_mesh.edge_holds & near(self._solids.long, slab_mesh.mesh.segments.mean(axis=1))
         built = near(plan.with_footprints, slab_mesh.mesh.corners.mean(axis=1))  # a beam's strip has the beam's shear
-        return np.flatnonzero((lines | faces)[slab_mesh.mesh.edge] & built[:, None])
+        return np.flatnonzero(faces[slab_mesh.mesh.edge] & built[:, None])
 
     def _runs(self) -> Iterator[Array]:
         """Sides in order along each straight or gently curved run of one support."""
@@ -73,7 +93,10 @@ class Shear:
 
     @cached_property
     def _walls(self) -> list[Member]:
-        return [member for member in members_of(self.checks.plan) if member.support.is_wall]
+        return [member for member in members_of(self.checks.plan) if member.support.is_wall or self._is_long(member)]
+
+    def _is_long(self, member: Member) -> bool:
+        return member.support.is_footprint and self._solids.long.covers(member.geometry.representative_point())
 
     @cached_property
     def _shear(self) -> Array:
@@ -119,25 +142,36 @@ class Shear:
         return distance, xy.reshape(-1, 2), np.cumsum(steps), dot(moment, hinge_curvature(normal)).ravel()
 
     def _finding(self, section: Section, side: int, force: float, moment: float) -> Finding:
-        """The bars in tension count by the fourth power of their direction's cosine, as their stiffness does."""
         slab_mesh, frame, mm = self.moments.space.slab_mesh, self.checks.plan.frame, self.checks.mm
         x = float(slab_mesh.mesh.normals.reshape(-1, 2)[side] @ heading(np.radians(section.angle))) ** 2
         hogs = moment < 0 if abs(moment) > 0.05 * abs(force) * section.h * mm else force < 0
-        layers = {f"{'top' if hogs else 'bottom'}_{way}": share for way, share in (("x", x), ("y", 1 - x))}
-        d = sum(section.depth(layer) * share for layer, share in layers.items())
-        ratio = sum(section.ratio(layer) * share**2 for layer, share in layers.items())
+        d = section.shear(0.0, x, hogs).values["d"]
         direct = self._pressure[side // 3] * np.sign(force) * d * mm
         demand = max(abs(force) - max(direct, 0), abs(force) / 2) * frame.moment / frame.length
-        return section.code.shear(demand, d, ratio, section.fck)
+        return section.shear(demand, x, hogs)
 
     @cached_property
     def _pressure(self) -> Array:
         """Of the loads that are spread widely. A patch beside the wall is given no relief."""
         plan = self.checks.plan
-        spread = [load for load in plan.loads if self.checks.is_spread(load)]
+        spread = [load for load in plan.loads if is_spread(load, plan)]
         live, dead = (self.moments.space.slab_mesh.loading([q for q in spread if q.dead == k]) for k in (False, True))
         mesh = self.moments.field.mesh
         return (self.moments.load_factor * live.at_corners(mesh) + dead.at_corners(mesh)).mean(axis=1)
+
+    def _at_worst(self, forces: Array, run: Array, starts: Array, lengths: Array) -> Array:
+        """The force in each window under the arrangement that is worst for it."""
+        if not self.demand.pieces.shape[1]:
+            return forces
+        mesh, step = self.moments.field.mesh, depth_of(self.checks.plan) / 2
+        sides, normals = mesh.sides.reshape(-1, 2, 2)[run], mesh.normals.reshape(-1, 2)[run].repeat(SAMPLES, axis=0)
+        shares = ((np.arange(SAMPLES) + 0.5) / SAMPLES)[:, None]
+        xy = (sides[:, :1] + shares * np.diff(sides, axis=1)).reshape(-1, 2) - 1.01 * step * normals
+        spans = mesh.lengths.ravel()[run].repeat(SAMPLES) / SAMPLES
+        ends, first = np.cumsum(spans), starts[:, None]
+        within = np.clip(np.minimum(ends, first + lengths[:, None]) - np.maximum(ends - spans, first), 0, None)
+        effects = Effects(forces[None], within @ (self.demand.shear_across(xy, -normals, step) @ self.demand.pieces))
+        return np.where(effects.greatest > -effects.least, effects.greatest, effects.least)
 
     def _check(self, run: Array) -> None:
         slab_mesh, plan = self.moments.space.slab_mesh, self.checks.plan
@@ -162,8 +196,15 @@ class Shear:
         for reaches, corner in zip((starts == 0, starts + lengths > 0.99999 * distance[-1]), self._end_forces(run)):
             adds = np.abs(forces + corner) > np.abs(forces)
             forces += corner * (reaches & (adds | (lengths == distance[-1])))
+        forces = self._at_worst(forces, run, starts, lengths)
+        # Beside a wall's end the reaction is singular. The end is checked for punching, and the slab round it is
+        # scanned.
+        windows = [shapely.ops.substring(line, start, start + length) for start, length in zip(starts, lengths)]
+        clear = ~shapely.dwithin(self._tips, windows, NEAR_AN_END * usual / AVERAGED)
+        if not clear.any():
+            self.checks.answered.update(marks)
         found = []
-        for start, length, mean in zip(starts, lengths, forces / lengths):
+        for start, length, mean in zip(starts[clear], lengths[clear], (forces / lengths)[clear]):
             middle = min(np.searchsorted(distance, start + length / 2), len(distance) - 1)
             if isinstance(section := sections[middle // SAMPLES], Section):
                 found.append((self._finding(section, run[middle // SAMPLES], mean, moment[middle]), start, length))
@@ -179,24 +220,10 @@ class Shear:
             self.checks.lines(window.simplify(1e-6)),
             averaged_over=float(length * plan.frame.length),
             run=tuple(np.round(xy[[0, -1]], 5).ravel().tolist()),
+            mark=min(marks, default=None),
         )
         self.checks.add(check, marks)
 
     def along_walls(self) -> None:
         for run in self._runs():
             self._check(run)
-
-
-def beside_loads(checks: Checks, factor: float) -> None:
-    """Answers for line loads and large patches that are too light to matter in shear."""
-    plan, depth = checks.plan, depth_of(checks.plan)
-    for subject, load in local_loads(plan).items():
-        under = [zone.section for zone in plan.zones if zone.geometry.dwithin(load.geometry, TOUCH)]
-        sections = [section for section in under if isinstance(section, Section)]
-        if is_concentrated(load, depth) or len(sections) < len(under):
-            continue
-        greatest = float(np.abs(load.at(shapely.get_coordinates(load.geometry))).max()) * (1 if load.dead else factor)
-        per_length = greatest * load.extent / load.geometry.length * plan.frame.moment / plan.frame.length
-        findings = [one.code.shear(per_length, one.depth(f"bottom_{one.outer}"), 0.0, one.fck) for one in sections]
-        if all(finding.demand <= SLIGHT * finding.resistance for finding in findings):
-            checks.answered.add(subject)

@@ -4,11 +4,14 @@ The program is strictly convex, so the field is unique. It is the elastic field 
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ..elements.elastic import elastic_moments, energy_of
+from ..codes.sections import Section
+from ..elements.elastic import elastic_moments, energy_of, springs_of
 from ..elements.moments import Moments
 from ..elements.unfold import whole_moments
 from ..errors import AnalysisError
@@ -18,6 +21,7 @@ from ..meshing.generate import NO_POINTS
 from ..meshing.mesh import Mesh
 from ..meshing.refine import refine, within_room
 from ..meshing.slab_mesh import SlabMesh
+from ..model.slab import Zone
 from ..placing.plan import Plan
 from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
@@ -33,18 +37,38 @@ FLOOR, OVER_YIELD = 2e-5, 8e-5
 ON_GROUND = 1e-4  # share of the load left unbalanced there: nearly every pressure is at a limit, and cannot mend it
 
 
-def _finer(mesh: Mesh, fewest: int) -> Mesh:
+@dataclass(frozen=True)
+class Fineness:
+    """About the `fewest` triangles, of which those at the `spots` are no longer than `size`."""
+
+    fewest: int
+    spots: Array
+    size: float
+
+
+def _finer(mesh: Mesh, fineness: Fineness) -> Mesh:
     for _ in range(3):
-        if len(mesh.triangles) < 0.8 * fewest:
-            mesh = refine(mesh, within_room(mesh.areas > mesh.areas.mean() / 2, mesh.areas, fewest), NO_POINTS)
+        if len(mesh.triangles) < 0.8 * fineness.fewest:
+            mesh = refine(mesh, within_room(mesh.areas > mesh.areas.mean() / 2, mesh.areas, fineness.fewest), NO_POINTS)
+    for _ in range(5 if len(fineness.spots) else 0):
+        apart = KDTree(fineness.spots).query(mesh.corners)[0].min(axis=1)
+        coarse = mesh.lengths.max(axis=1) > np.maximum(fineness.size, 1.5 * apart)
+        if coarse.any():
+            mesh = refine(mesh, coarse, NO_POINTS)
     return mesh
 
 
-def _meshes(plan: Plan, mesh: Mesh, fewest: int) -> Iterator[Mesh]:
+def _meshes(plan: Plan, mesh: Mesh, fineness: Fineness) -> Iterator[Mesh]:
     """The lower bound's thinnest layers stall this program, and FLOOR does their work. So they are tried last."""
     if isinstance(mesh, Layered):
-        yield with_layers(plan, _finer(mesh.plain, fewest), LAYERS[:1])
-    yield _finer(mesh, fewest)
+        yield with_layers(plan, _finer(mesh.plain, fineness), LAYERS[:1])
+    yield _finer(mesh, fineness)
+
+
+def _cracked(zone: Zone) -> Zone:
+    """With FLOOR. Cracked concrete has no Poisson's ratio (EN 1992-1-1, 3.1.3), so a one-way slab acts as a beam."""
+    nu = 0.0 if zone.nu is None and isinstance(zone.section, Section) else zone.nu
+    return replace(zone, criterion=zone.strength.with_floor(FLOOR), nu=nu)
 
 
 def _fit(space: Moments, unknowns: Array, factor: float, excess: float) -> SafeField | None:
@@ -53,24 +77,30 @@ def _fit(space: Moments, unknowns: Array, factor: float, excess: float) -> SafeF
     return field if field.yield_residual <= excess and field.equilibrium_residual <= unbalanced else None
 
 
-def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fewest: int, clock: Clock) -> SafeField:
-    """On the mesh of a field that carries this factor, with its largest triangles cut up to about the `fewest`."""
+def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fineness: Fineness, clock: Clock) -> SafeField:
+    """On the mesh of a field that carries this factor, cut finer unless it only just does."""
     tight = factor > 0.999 * safe.bound
-    floored = replace(plan, zones=tuple(replace(z, criterion=z.strength.with_floor(FLOOR)) for z in plan.zones))
-    for mesh in _meshes(plan, safe.field.mesh, 0 if tight else fewest):
+    floored = replace(plan, zones=tuple(map(_cracked, plan.zones)))
+    for mesh in _meshes(plan, safe.field.mesh, Fineness(0, NO_POINTS, 0.0) if tight else fineness):
         slab_mesh = SlabMesh(floored, mesh)
         space = Moments(slab_mesh, safe.space.degree)
         if len(mesh.triangles) <= DIRECT and not tight:
-            elastic = elastic_moments(space, [slab_mesh.live, slab_mesh.dead]) @ [factor, 1]
-            if found := _fit(space, elastic, factor, 1e-9):
-                return found
+            with suppress(AnalysisError):
+                elastic = elastic_moments(space, [slab_mesh.live, slab_mesh.dead]) @ [factor, 1]
+                if found := _fit(space, elastic, factor, 1e-9):
+                    return found
         load = factor * space.forces(slab_mesh.live) + space.forces(slab_mesh.dead)
         share = np.abs(load).sum() / np.abs(safe.load).sum()
         size = safe.unknowns @ energy_of(safe.space) @ safe.unknowns * share**2
         # The solver stalls unless the energy is about 1 for each unknown.
-        energy, program = energy_of(space) * space.statics.unknowns / size, space.statics.program(None, load)[0]
+        scale, program = space.statics.unknowns / size, space.statics.program(None, load)[0]
+        springs, stiffness = springs_of(space)
+        energy, gain = (
+            scale * energy_of(space),
+            scale * (load[springs] / stiffness) @ space.statics.equilibrium[springs],
+        )
         for attempt in range(len(SETTINGS)):
-            solution = maximise(program, np.zeros(0), clock, TOLERANCE, attempt, energy)
+            solution = maximise(program, gain, clock, TOLERANCE, attempt, energy)
             if solution.solved:
                 for unknowns in in_balance(space, solution.x[: space.statics.unknowns], load):
                     if found := _fit(space, unknowns, factor, OVER_YIELD):
@@ -81,4 +111,7 @@ def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fewest: int, clo
 
 
 def on_whole(field: SafeField, folded: Folded) -> SafeField:
-    return SafeField(*whole_moments(field.space, field.unknowns, folded), field.load_factor)
+    if not folded.mirrors:
+        return field
+    cracked = replace(folded, whole=replace(folded.whole, zones=tuple(map(_cracked, folded.whole.zones))))
+    return SafeField(*whole_moments(field.space, field.unknowns, cracked), field.load_factor)

@@ -48,6 +48,11 @@ class SafeField:
         return self.load_factor * space.forces(space.slab_mesh.live) + space.forces(space.slab_mesh.dead)
 
     @cached_property
+    def reactions(self) -> Array:
+        """At each equation."""
+        return self.load - self.space.statics.equilibrium @ self.unknowns
+
+    @cached_property
     def equilibrium_residual(self) -> float:
         return float(np.abs(self.space.out_of_balance(self.unknowns, self.load)).sum() / np.abs(self.load).sum())
 
@@ -153,7 +158,7 @@ def _scaled_back(space: Moments, solved: Array, factor: float, margin: float) ->
     """The solver's field, which carries `margin` times the dead load, balanced and brought within the limits."""
     plan = space.slab_mesh.plan
     load = factor * space.forces(space.slab_mesh.live) + margin * space.forces(space.slab_mesh.dead)
-    if plan.gives_way:  # supports that are all at their limits leave no room to balance in, so this is scaled first
+    if plan.has_limits:  # supports that are all at their limits leave no room to balance in, so this is scaled first
         for unknowns in in_balance(space, solved / margin, load / margin):
             scale = 1.0 if plan.has_dead_load else (1 - OVER_YIELD) / max(space.statics.utilisation(unknowns), 1)
             yield SafeField(space, scale * unknowns, scale * factor / margin, scale / margin)
@@ -167,9 +172,9 @@ def _scaled_back(space: Moments, solved: Array, factor: float, margin: float) ->
 def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     """The best field that passes its checks."""
     slab_mesh, statics = space.slab_mesh, space.statics
-    size, needs_margin = slab_mesh.plan.live_size, slab_mesh.plan.has_dead_load or slab_mesh.plan.gives_way
+    size, needs_margin = slab_mesh.plan.live_size, slab_mesh.plan.has_dead_load or slab_mesh.plan.has_limits
     live, dead = space.forces(slab_mesh.live) / size, space.forces(slab_mesh.dead)
-    gain, count = np.append(np.zeros(statics.unknowns), 1), len(slab_mesh.zone)
+    gain = np.append(np.zeros(statics.unknowns), 1)
     best = None
     for attempt in range(len(SETTINGS)):
         # Scaling back shrinks the dead load too, so the solver is given a little more of it.
@@ -196,12 +201,12 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     if best is None and not none:
         raise AnalysisError(f"no moment field passed the checks for the lower bound (Clarabel: {solution.status})")
     moments = best.field if best else space.field(solution.x[: statics.unknowns])
-    inner = statics.deflections(solution.multipliers, rows)[-count * bernstein.count(space.degree - 2) :]
+    inner = space.by_place(statics.deflections(solution.multipliers, rows))[2]
     curvatures = statics.curvatures(solution.multipliers, cones).reshape(moments.values.shape) / size
     flow = np.maximum(statics.flow(program, solution.multipliers, cones), 0) + 1e-300
     idle = unstressed(slab_mesh.plan, slab_mesh.mesh)
     curvatures[_pinched(slab_mesh, space.degree, idle)] = 0
-    deflection = inner.reshape(count, -1).mean(axis=1)
+    deflection = inner.mean(axis=1)
     # A part with no moments folds at no cost, so its multipliers are arbitrary. It moves with the rest.
     deflection[idle] = np.abs(deflection[~idle]).max(initial=0)
     errors = flow if solution.infeasible else _errors(moments, curvatures, slab_mesh.is_rigid)

@@ -5,9 +5,12 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy import sparse
 
+from ..elements.bernstein import scatter
+from ..elements.moments import Moments
 from ..geometry import Array, Geometry, near
-from ..placing.marks import members_of
+from ..placing.marks import Member, members_of
 from .lower import SafeField
 
 
@@ -22,13 +25,24 @@ class Reaction:
 
 @dataclass(frozen=True)
 class MemberForce:
-    """The upward force of one column, or of one wall from corner to corner, which has a `length`."""
+    """The upward force of one column, or of one wall from corner to corner, which has a `length`.
+    A footprint has a `moment`: the couples on it that press down its sides towards x and y. The rest is the
+    envelope."""
 
     name: str
     position: tuple[float, float]
     force: float
     mark: str
     length: float | None = None
+    moment: tuple[float, float] | None = None
+    greatest: float | None = None
+    least: float | None = None
+    greatest_moment: float | None = None
+
+    def enveloping(self, other: "MemberForce") -> "MemberForce":
+        forces = [f for one in (self, other) for f in (one.force, one.greatest, one.least) if f is not None]
+        moments = [one.greatest_moment for one in (self, other) if one.greatest_moment is not None]
+        return replace(self, greatest=max(forces), least=min(forces), greatest_moment=max(moments, default=None))
 
 
 def reactions(safe: SafeField, factor: float) -> tuple[Reaction, ...]:
@@ -54,10 +68,8 @@ def at_each_member(safe: SafeField, factor: float) -> tuple[MemberForce, ...]:
 
 def _forces(safe: SafeField) -> tuple[Array, Array, Array]:
     """The upward force at each node, along each edge and under each triangle."""
-    space, mesh = safe.space, safe.space.slab_mesh.mesh
-    forces = safe.load - space.statics.equilibrium @ safe.unknowns
-    at_nodes, along_edges, inside = np.split(forces, np.cumsum([mesh.node_count, len(mesh.segments) * space.degree]))
-    return at_nodes, along_edges.reshape(-1, space.degree).sum(axis=1), inside.reshape(len(mesh.areas), -1).sum(axis=1)
+    at_nodes, along_edges, inside, _ = safe.space.by_place(safe.reactions)
+    return at_nodes, along_edges.sum(axis=1), inside.sum(axis=1)
 
 
 def _on_points_and_lines(safe: SafeField) -> tuple[Array, Array]:
@@ -118,3 +130,24 @@ def _shared(safe: SafeField, factor: float, shapes: list[list[Geometry]]) -> lis
     carried = safe.load_factor * live + dead
     share = (factor * live + dead) / carried if abs(carried) > 0.1 * safe.load_factor * abs(live) else 1.0
     return [replace(reaction, force=share * reaction.force) for reaction in found]
+
+
+def shares_of_members(space: Moments, members: list[Member]) -> list[sparse.csr_array]:
+    """[member, equation]: what takes the reactions to each member's force, and to its moments about the origin along x
+    and y. It holds for supports with no limits."""
+    slab_mesh, mesh = space.slab_mesh, space.slab_mesh.mesh
+    edges, nodes = np.flatnonzero(slab_mesh.edge_holds), np.flatnonzero(slab_mesh.column >= 0)
+    numbers = np.append(slab_mesh.edge_support[edges], slab_mesh.column[nodes])
+    places, owner = shapely.points(np.vstack([mesh.segments[edges].mean(axis=1), mesh.points[nodes]])), 0 * numbers - 1
+    for number in np.unique(numbers):
+        mine = np.array([i for i, member in enumerate(members) if member.number == number])
+        tree = shapely.STRtree([members[i].geometry for i in mine])
+        owner[numbers == number] = mine[tree.nearest(places[numbers == number])]
+    of_edges, of_nodes = np.split(owner, [len(edges)])
+    ends, shape = mesh.edge_nodes[edges], (len(members), len(space.statics.reactions))
+    shared = (slab_mesh.column[ends] < 0) / np.bincount(ends.ravel(), minlength=mesh.node_count)[ends]
+    rows = mesh.node_count + space.degree * edges[:, None] + np.arange(space.degree)
+    forces = scatter(1, of_nodes, nodes, shape) + scatter(shared, of_edges[:, None], ends, shape)
+    forces += scatter(1, of_edges[:, None], rows, shape)
+    xy = np.pad(space.places, ((0, shape[1] - len(space.places)), (0, 0)))
+    return [forces, *(forces @ sparse.diags_array(arms) for arms in xy.T)]

@@ -22,11 +22,18 @@ def _outward_slopes(values: Array, length: Array) -> Array:
     return (values.shape[1] - 1) * (values[:, [0, -1]] - values[:, [1, -2]]) / length[:, None]
 
 
-def carried(mesh: Triangles, stored: dict[str, Any], degree: int, tolerance: float) -> tuple[Array, Array]:
-    """Checks the beams' moments, and gives the load that they carry along each side and at each node."""
+def _outward(mesh: Triangles, sides: Array) -> Array:
+    """[piece, end, xy]"""
+    return np.hstack([mesh.tx, mesh.ty])[sides, None] * [[-1], [1]]
+
+
+def carried(mesh: Triangles, stored: dict[str, Any], degree: int, tolerance: float) -> tuple[Array, Array, Array]:
+    """Checks the beams' moments. Gives the load that they carry along each side and at each node, and their moments
+    [node, xy] on what they are fixed to."""
     on_sides, at_nodes = np.zeros((len(mesh.start), degree)), np.zeros(len(mesh.points))
+    at_ends = np.zeros((len(mesh.points), 2))
     if not mesh.plan.beams:
-        return on_sides, at_nodes
+        return on_sides, at_nodes, at_ends
     sides, beams = _pieces(mesh)
     given = {(a, b): row for (a, b), row in zip(stored["beams"]["ends"], stored["beams"]["values"])}
     given |= {(b, a): row[::-1] for (a, b), row in given.items()}
@@ -39,16 +46,19 @@ def carried(mesh: Triangles, stored: dict[str, Any], degree: int, tolerance: flo
     require(np.abs(moments[:, [0, -1]] - at_hinges[beams.hinge]) <= slack, "a beam's moment jumps, or acts at a pin")
     on_sides[sides] = -(degree + 1) * degree * np.diff(moments, 2) / length[:, None] ** 2
     np.add.at(at_nodes, ends, _outward_slopes(moments, length))
-    return on_sides + mesh.across(on_sides), at_nodes
+    np.add.at(at_ends, ends, moments[:, [0, -1], None] * _outward(mesh, sides))
+    return on_sides + mesh.across(on_sides), at_nodes, at_ends
 
 
-def dissipation(mesh: Triangles, deflections: Array) -> float:
-    """`deflections` is [side, coefficient]. The sum over the curvature's coefficients is never too small."""
+def dissipation(mesh: Triangles, deflections: Array, tilt: Array) -> float:
+    """`deflections` is [side, coefficient], and `tilt` the slope of any column at each node. The sum over the
+    curvature's coefficients is never too small."""
     if not mesh.plan.beams:
         return 0.0
     sides, beams = _pieces(mesh)
     w, length, real = deflections[sides], mesh.length[sides], beams.hinge >= 0
     bending = -(w.shape[1] - 1) * np.diff(w, 2) / length[:, None]
-    kinks = np.bincount(beams.hinge[real], _outward_slopes(w, length)[real], beams.count)
+    of_columns = (tilt[np.column_stack([mesh.start, mesh.end])[sides]] * _outward(mesh, sides)).sum(axis=2)
+    kinks = np.bincount(beams.hinge[real], (_outward_slopes(w, length) - of_columns)[real], beams.count)
     turns = ((beams.capacity[..., None], bending), (beams.hinge_capacity, kinks))
     return float(sum(np.maximum(sagging * turn, -hogging * turn).sum() for (sagging, hogging), turn in turns))

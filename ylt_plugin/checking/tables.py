@@ -162,9 +162,13 @@ def _least(keys: dict[str, Any], key: str) -> float:
     return min(keys.get(f"{d}{face}", keys.get(f"m{face}", 0)) for d in directions)
 
 
-def at_load(stored: dict[str, Any], lower: float, plan: Plan) -> None:
-    agree(stored["factor"], min(lower, 1), 1e-2, "the factor of the design load is wrong")
+def at_load(stored: dict[str, Any], lower: float, plan: Plan, whole_load: float | None) -> None:
+    """Where the live load is arranged, the reactions are those of the `whole_load`, at the least bound of all."""
     total, magnitude = total_and_magnitude(plan.slab.loads, stored["factor"])
+    if whole_load is None:
+        agree(stored["factor"], min(lower, 1), 1e-2, "the factor of the design load is wrong")
+    else:
+        total = total_and_magnitude(plan.slab.loads, 0)[0] + stored["factor"] * whole_load
     carried = sum(row["force"] for row in stored["reactions"])
     agree(carried, total, 30 * magnitude, "the reactions at the design load do not add up to it")
 
@@ -181,9 +185,12 @@ def code_checks(result: dict[str, Any], plan: Plan) -> None:
             least = section.code.minimum_steel(layer["area"], layer["d"], section.fck, section.fyk)
             for kind, finding in (("ductility", ductility), ("minimum steel", least)):
                 listed = (row["utilisation"] for row in rows if row["kind"] == kind)
-                require(
-                    any(abs(u - finding.utilisation) < 1e-9 for u in listed), f"a check of {kind} is wrong or missing"
-                )
+                allowed = [finding.utilisation]
+                if kind == "minimum steel":
+                    main = layer["layer"][:-1] + ("y" if layer["layer"].endswith("x") else "x")
+                    allowed.append(section.code.distribution_steel(layer["area"], section.area(main)).utilisation)
+                right = any(abs(u - one) < 1e-9 for u in listed for one in allowed)
+                require(right, f"a check of {kind} is wrong or missing")
     verdicts = [row["code_verdict"] for row in result.get("combinations") or [result]]
     require(("fails" in verdicts) != all(row["passes"] for row in rows), "the checks' verdict is not theirs")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry import Array
 from ..strength.criteria import Criterion, Johansen, Mises
-from . import beams
+from . import beams, columns
 from .polynomials import Triangles, cut_sides, require
 
 TOLERANCE = 1e-6
@@ -94,7 +94,7 @@ def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
     else:
         inside = inside + pressure
     on_ground, inside = float(inside.mean(axis=1) @ mesh.area), _beyond(inside, mesh.under)
-    along_beams, at_beams = beams.carried(mesh, mesh.stored, mx.degree, TOLERANCE)
+    along_beams, at_beams, from_beams = beams.carried(mesh, mesh.stored, mx.degree, TOLERANCE)
 
     normal = mx.on_sides * nx * nx + my.on_sides * ny * ny + 2 * mxy.on_sides * nx * ny
     jump = (normal - mesh.across(normal))[~mesh.restrained]
@@ -108,8 +108,10 @@ def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
     reaction = np.linspace(line[:, 0], line[:, 1], mx.degree, axis=1) - shear - mesh.across(shear) - along_beams
     on_edges = _beyond(reaction, mesh.along) * length
     side_forces = reaction.mean(axis=1) * mesh.length / (1 + mesh.inner)
+    on_sides = reaction
 
     reaction = point - at_beams - np.bincount(mesh.start, twist[:, 0]) + np.bincount(mesh.end, twist[:, -1])
+    on_columns = columns.excess(mesh, on_sides, reaction, normal, from_beams)
     at_nodes = _beyond(reaction[:, None], mesh.at)
 
     load = (
@@ -119,7 +121,7 @@ def static(mesh: Triangles, moments: Array, live: float, dead: float) -> Static:
     )
     unbalanced = (
         np.abs(inside).mean(axis=1) @ mesh.area + np.abs(on_edges).mean(axis=1).sum() + np.abs(at_nodes).sum()
-    ) / load
+    ) / load + on_columns / load
     require(
         unbalanced <= TOLERANCE,
         f"the moments are not in equilibrium with the loads: {unbalanced:.2g} of the load is left over",
@@ -140,13 +142,18 @@ def kinematic(mesh: Triangles, deflections: Array, pieces: int = 1) -> Kinematic
     at_nodes, small = np.zeros(len(mesh.points)), 1e-9 * np.abs(deflections).max()
     at_nodes[mesh.start] = w.on_sides[:, 0]
     require(np.abs(w.on_sides - mesh.across(w.on_sides))[mesh.inner] <= small, "the deflection is not continuous")
-    in_supports = float(
+    tilts, faces = columns.tilts(mesh, at_nodes), columns.on_faces(mesh)
+    tilted = (
+        np.linspace(tilts.deflection[mesh.start], tilts.deflection[mesh.end], w.degree + 1, axis=1) * faces[:, None]
+    )
+    in_supports = tilts.work + float(
         _against(w.values, mesh.under, small) @ mesh.area
-        + _against(w.on_sides, mesh.along, small) @ (mesh.length / (1 + mesh.inner))
-        + _against(at_nodes[:, None], mesh.at, small).sum()
+        + _against(w.on_sides - tilted, mesh.along, small) @ (mesh.length / (1 + mesh.inner))
+        + _against((at_nodes - tilts.deflection)[:, None], mesh.at, small).sum()
     )
 
     slope = w.d(0).on_sides * mesh.nx + w.d(1).on_sides * mesh.ny
+    slope -= (tilts.slope[mesh.start, :1] * mesh.nx + tilts.slope[mesh.start, 1:] * mesh.ny) * faces[:, None]
     shared = mesh.inner & ~mesh.restrained
     rotation = (slope + mesh.across(slope) * shared[:, None]) * (shared | mesh.restrained)[:, None]
     rotation = cut_sides(rotation, pieces)
@@ -175,6 +182,6 @@ def kinematic(mesh: Triangles, deflections: Array, pieces: int = 1) -> Kinematic
     live = work(*mesh.loads(1, 0))
     require(live > 0, "the live load does no work on the mechanism")
     hinges, turns = in_hinges.mean(axis=1), rotation.mean(axis=1) / (1 + shared)
-    in_beams = beams.dissipation(mesh, w.on_sides)
+    in_beams = beams.dissipation(mesh, w.on_sides, tilts.slope)
     total = float(bending + hinges @ mesh.length) + in_beams + in_supports
     return Kinematic(total, live, work(*mesh.loads(0, 1)), turns, hinges, in_beams, in_supports)

@@ -52,6 +52,7 @@ UNCHECKED = {
     "beams": "each beam's work and moment diagram",
     "mechanism": "whether the mechanism goes through the beams",
     "vehicles": "the lower bounds at the other places of the vehicles, and that none is worse",
+    "arrangement": "the lower bounds under the other arrangements of the live load, and that none is worse",
     "connection": "how the reactions are shared among bolts and ground, and what is said to give way",
     "support_capacities": "the limits that the design asks of the supports",
     "bars": "the sections that the design offers",
@@ -153,7 +154,7 @@ def _totals_and_flags(result: Record, plan: Plan) -> str:
 
 def _is_early(result: Record) -> bool:
     """Whether release 0.2.0 or an earlier one wrote it. It is verified by their rules: its verdict waited on no open
-    items, and every clamp fixed a beam's end."""
+    items, every clamp fixed a beam's end, and no column turned."""
     return "accepted" not in result
 
 
@@ -224,7 +225,8 @@ def _checks(record: Record, plan: Plan) -> Iterator[str]:
         tables.vehicle(vehicle, lower, plan)
         yield f"the wheels of '{vehicle['name']}' stand at its stated place"
     if at_load := result.get("at_load"):
-        tables.at_load(at_load, float(result.get("lower_at_place", lower or 0)), plan)
+        whole = result.get("arrangement", {}).get("whole_load")
+        tables.at_load(at_load, float(result.get("lower_at_place", lower or 0)), plan, whole)
         yield "the reactions at the design load add up to it"
     yield from _verdict(result)
 
@@ -236,6 +238,8 @@ def _since_changed(result: Record, plan: Plan) -> Iterator[str]:
             f"the bounds with '{name}' pinned at {place}: the result was written under an earlier rule, by which a "
             "clamp with m_top fixed a beam's end, so solve the model again"
         )
+    if any(column.may_turn for column in plan.columns):
+        yield "the limits on the columns' moments: the result was written when every footprint was rigid"
     if result.get("verdict") == CARRIES:
         yield "that nothing leaves the verdict open: the result was written before open items were listed"
 
@@ -266,7 +270,9 @@ def verify_file(path: Path) -> Verdict:
     findings: list[str] = []
     try:
         plan = resolve(slab_from(read_msh(path, ReadOptions()), path, {}, {}), exact=True)
-        plan = replace(plan, weak_clamps_fix=_is_early(result))
+        today = plan
+        if _is_early(result):
+            plan = replace(plan.with_rigid_columns, weak_clamps_fix=True)
         plane = plan.source.plane
         flat = record if plane.bearing is None else record | {"result": with_places(result, plane.flat)}
         for finding in _checks(flat, plan):
@@ -282,4 +288,4 @@ def verify_file(path: Path) -> Verdict:
     except (KeyError, IndexError, TypeError, ValueError, ZeroDivisionError) as error:
         return Verdict(False, None, None, (*findings, f"FAILED: the stored model or fields are damaged ({error})"))
     findings += ["the criterion is sampled, so these figures are estimates"] * bool(result.get("estimate"))
-    return Verdict(True, result["lower"], result["upper"], tuple(findings), tuple(_not_checked(record, plan)))
+    return Verdict(True, result["lower"], result["upper"], tuple(findings), tuple(_not_checked(record, today)))

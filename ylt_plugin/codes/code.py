@@ -5,24 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 from ..errors import InputError
-
-INSIDE, EDGE, CORNER = "inside", "edge", "corner"
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One rule applied. `values` holds the figures that went into the formula."""
-
-    clause: str
-    formula: str
-    values: dict[str, float]
-    demand: float
-    resistance: float
-    unit: str = ""
-
-    @property
-    def utilisation(self) -> float:
-        return self.demand / self.resistance
+from .finding import Finding
+from .punch import Concrete, Length, Links, Punch, Punched
 
 
 @dataclass(frozen=True)
@@ -32,21 +16,6 @@ class Bending:
     x: float
     moment: float
     yields: bool
-
-
-@dataclass(frozen=True)
-class Punch:
-    """A force through the slab. `outer` is the length of the control perimeter and `contact` that of the loaded area
-    where it meets the slab, in m. `along` is the area's width beside a free edge. All are of the `part` that
-    mirror lines leave."""
-
-    force: float
-    outer: float
-    contact: float
-    along: float
-    place: str
-    column: bool
-    part: float = 1.0
 
 
 def choice(default: float, least: float, most: float) -> float:
@@ -71,7 +40,8 @@ class Code(ABC):
     conditions: ClassVar[str]  # what its checks take for granted
     # In effective depths from a column's face: the control perimeter, the bars that count, and the openings that do.
     reaches: ClassVar[tuple[float, float, float]]
-    most_span_ratio: ClassVar[float]  # of neighbouring spans, for the simple allowance for moment transfer
+    wall_end: ClassVar[float]  # the length of each side of a wall that counts at its end, in effective depths
+    least_redistributed: ClassVar[float]  # share of an elastic moment that may be provided with no check of rotation
     moment_ratios: ClassVar[tuple[float, float]]  # of support to span moments, for plastic analysis
 
     concrete_weight: float = choice(25.0, 8, 60)  # kN/m3
@@ -101,9 +71,25 @@ class Code(ABC):
     def minimum_steel(self, area: float, d: float, fck: float, fyk: float) -> Finding: ...
 
     @abstractmethod
+    def transfer_width(self, across: float, y: float, corner: bool) -> float:
+        """Of the slab that hands a moment to an edge column, whose inner face is `y` from the edge. `across` is the
+        column's width along that edge, or at a corner the distance from the other edge to its inner face."""
+
+    @abstractmethod
+    def edge_moment(self, width: float, d: float, fck: float) -> float:
+        """The most that it hands over."""
+
+    @abstractmethod
     def shear(self, force: float, d: float, ratio: float, fck: float) -> Finding:
         """`force` is per width, and `ratio` is that of the bars in tension."""
 
     @abstractmethod
-    def punching(self, punch: Punch, d: float, ratio: float, fck: float) -> Finding:
-        """Its values must include `beta`, the allowance for a moment."""
+    def distribution_steel(self, area: float, main: float) -> Finding:
+        """For the bars across a one-way slab's span."""
+
+    @abstractmethod
+    def punching(
+        self, punch: Punch, concrete: Concrete, links: Links | str | None, length_at: Length | None
+    ) -> Punched:
+        """With no links, with those given, or with those that it chooses; links and advice need the perimeters'
+        lengths. The values must include `beta`, and the stress at the face, `vEd,0`."""

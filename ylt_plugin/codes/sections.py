@@ -13,6 +13,7 @@ from ..errors import InputError, require_numbers, wrong_type
 from ..strength.criteria import Criterion, Johansen, Mises
 from .choices import code_from
 from .code import Bending, Code
+from .finding import Finding
 
 LAYERS = {"bottom_x": "mx", "bottom_y": "my", "top_x": "mx_top", "top_y": "my_top"}  # each with its capacity's key
 STEEL_MODULUS = 210  # GPa
@@ -169,6 +170,14 @@ class Section:
 
     def capacity(self, layer: str) -> float:
         return self.bending(layer).moment if self.bars(layer) else getattr(self, layer) or 0.0
+
+    def shear(self, force: float, along_x: float, hogs: bool) -> Finding:
+        """`along_x` is the squared cosine between the force's way and the x bars. The bars in tension count by the
+        fourth power of that cosine, as their stiffness does."""
+        layers = {f"{'top' if hogs else 'bottom'}_{way}": share for way, share in (("x", along_x), ("y", 1 - along_x))}
+        d = sum(self.depth(layer) * share for layer, share in layers.items())
+        ratio = sum(self.ratio(layer) * share**2 for layer, share in layers.items())
+        return self.code.shear(force, d, ratio, self.fck)
 
     @cached_property
     def criterion(self) -> Criterion:

@@ -8,6 +8,8 @@ The unknowns of a cubic are numbered in three blocks, so that neighbours share a
     e   e            e: degree - 1 for each edge, in the direction of the first side that lies on it
     e   i   e        i: the rest, triangle by triangle
     n   e   e   n
+
+Last come the turns of the columns whose moment is limited. Their faces' own unknowns are zero, and the turns move them.
 """
 
 from dataclasses import dataclass, replace
@@ -15,10 +17,12 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
 from ..geometry import TOUCH, Array
 from ..meshing.slab_mesh import Loading, SlabMesh
+from ..meshing.turns import Turns
 from . import beams, bernstein, quadrature
 from .bernstein import Field, scatter
 from .rigid import made_plane
@@ -45,8 +49,40 @@ class Deflections:
         return found
 
     @cached_property
-    def size(self) -> int:
+    def turns(self) -> Turns:
+        return self.slab_mesh.turns.limited
+
+    @cached_property
+    def value_count(self) -> int:
         return int(self.unknown.max()) + 1
+
+    @property
+    def size(self) -> int:
+        return self.value_count + len(self.turns)
+
+    @cached_property
+    def _levers(self) -> sparse.csr_array:
+        """[control value, turn]"""
+        slab_mesh, faces = self.slab_mesh, self.slab_mesh.edge_footprint >= 0
+        segments, shares = slab_mesh.mesh.segments[faces], np.linspace(0, 1, self.degree + 1)[:, None]
+        owner, xy = np.full(self.value_count, -1), np.zeros((self.value_count, 2))
+        owner[self.on_edges[faces]] = slab_mesh.edge_footprint[faces, None]
+        xy[self.on_edges[faces]] = segments[:, :1] + shares * np.diff(segments, axis=1)
+        return self.turns.levers(owner, xy)
+
+    @cached_property
+    def to_values(self) -> sparse.csr_array:
+        """From the unknowns to the control values."""
+        own = sparse.eye_array(self.value_count, format="csr")
+        return sparse.hstack([own, self._levers], format="csr") if len(self.turns) else own
+
+    def _less_turns(self, rotations: sparse.csr_array, slopes: sparse.sparray) -> sparse.csr_array:
+        """Rotations against the columns, from those against the level and the columns' own `slopes` [hinge, turn]."""
+        slopes = sparse.csr_array(slopes)
+        slopes.resize((rotations.shape[0], len(self.turns)))
+        return rotations - sparse.hstack(
+            [sparse.csr_array((rotations.shape[0], self.value_count)), slopes], format="csr"
+        )
 
     @cached_property
     def on_edges(self) -> Array:
@@ -63,6 +99,7 @@ class Deflections:
         np.add.at(found, self.on_edges, on_edges[:, None])
         if self.slab_mesh.plan.beds:
             np.add.at(found, self.unknown, (limits.pressure * mesh.areas[:, None] / self.unknown.shape[1])[:, None])
+        found[self.value_count :] = self.turns.limit[:, None]
         return found
 
     @cached_property
@@ -79,7 +116,7 @@ class Deflections:
     @cached_property
     def slopes(self) -> list[sparse.csr_array]:
         mesh = self.slab_mesh.mesh
-        spread = scatter(1, bernstein.numbered(mesh, self.degree), self.unknown, (self.unknown.size, self.size))
+        spread = self.to_values[self.unknown.ravel()]
         return [d @ spread for d in bernstein.derivatives(mesh, self.degree)]
 
     @cached_property
@@ -99,11 +136,16 @@ class Deflections:
         columns = bernstein.numbered(mesh, degree - 1)[:, bernstein.on_sides(degree - 1)]
         shape = (len(self.slab_mesh.hinge_side) * degree, self.slopes[0].shape[0])
         x, y = (scatter(mesh.normals[..., None, i], rows, columns, shape) @ self.slopes[i] for i in (0, 1))
-        return x + y
+        if not len(self.turns):
+            return x + y
+        return self._less_turns(x + y, sparse.kron(self.slab_mesh.slopes_at_faces(self.turns), np.ones((degree, 1))))
 
     @cached_property
     def beam_turns(self) -> tuple[sparse.csr_array, Array]:
-        return beams.turns(self.slab_mesh, self.on_edges, self.size)
+        matrix, capacity = beams.turns(self.slab_mesh, self.on_edges, self.value_count)
+        if len(self.turns):
+            matrix = self._less_turns(matrix @ self.to_values, self.slab_mesh.slopes_at_beam_ends(self.turns))
+        return matrix, capacity
 
     @cached_property
     def point_areas(self) -> Array:
@@ -117,16 +159,23 @@ class Deflections:
     def work(self, loading: Loading) -> Array:
         """The work of a loading on each unknown."""
         mesh = self.slab_mesh.mesh
-        found = np.pad(loading.point, (0, self.size - len(loading.point)))
+        found = np.pad(loading.point, (0, self.value_count - len(loading.point)))
         lengths = mesh.lengths.ravel()[mesh.first_side, None]
         np.add.at(
             found, self.unknown, loading.at_corners(mesh) * mesh.areas[:, None] @ bernstein.products(1, self.degree)
         )
         np.add.at(found, self.on_edges, loading.at_ends(mesh) * lengths @ bernstein.line_products(1, self.degree))
-        return found
+        return found @ self.to_values if len(self.turns) else found
+
+    def _fitted_turns(self, values: Array) -> Array:
+        normal = sparse.csc_array(self._levers.T @ self._levers + 1e-30 * sparse.eye_array(len(self.turns)))
+        return np.atleast_1d(spsolve(normal, self._levers.T @ values))
 
     def supported(self, values: Array, pieces: int = 1) -> "Mechanism":
-        """The mechanism with these values, but for those that the supports forbid."""
+        """The mechanism with these values, but for those that the supports forbid. If the turns are not given, they
+        are fitted to the values on the columns' faces."""
+        if len(values) < self.size:
+            values = np.append(values, self._fitted_turns(values))
         if not self.slab_mesh.plan.rigid.is_empty:
             values = made_plane(self.slab_mesh, self.unknown, values, self.reactions)
         return Mechanism(self, np.clip(values, *self.range), pieces=pieces)
@@ -193,7 +242,15 @@ class Mechanism:
 
     @cached_property
     def field(self) -> Field:
-        return Field(self.space.slab_mesh.mesh, self.space.degree, self.values[self.space.unknown])
+        return Field(self.space.slab_mesh.mesh, self.space.degree, self.control_values[self.space.unknown])
+
+    @property
+    def control_values(self) -> Array:
+        return self.space.to_values @ self.values if len(self.space.turns) else self.values
+
+    @property
+    def turns(self) -> Array:
+        return self.values[self.space.value_count :]
 
     @cached_property
     def slopes(self) -> Array:

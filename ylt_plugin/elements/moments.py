@@ -1,6 +1,7 @@
 """Equilibrium elements: polynomial moments whose normal component is shared across edges.
 
 Equilibrium holds exactly: div div M + q = 0 inside, Kirchhoff's shear along edges, and corner forces at nodes.
+The last equations give the moment on each column's footprint, for each way that it can turn.
 
 Each control point has three unknowns, which together give its (Mx, My, Mxy). For a quadratic:
 
@@ -117,7 +118,7 @@ class Moments:
         return found[:-1]
 
     @cached_property
-    def _forces(self) -> sparse.csr_array:
+    def forces_at_points(self) -> sparse.csr_array:
         """The forces that moments at the control points carry: at nodes, along edges and inside triangles."""
         mesh, degree = self.slab_mesh.mesh, self.degree
         points, lower = bernstein.numbered(mesh, degree), bernstein.numbered(mesh, degree - 1)
@@ -141,6 +142,42 @@ class Moments:
         nodes = scatter(turning * signs, mesh.node[:, ENDS, None], columns[:, :, [0, -1]], (mesh.node_count, size))
         return sparse.vstack([nodes, edges, inside], format="csr")
 
+    @cached_property
+    def places(self) -> Array:
+        """Where the forces at nodes and along edges act: each of the latter at its polynomial's centroid."""
+        mesh, shares = self.slab_mesh.mesh, (np.arange(1, self.degree + 1) / (self.degree + 1))[:, None]
+        along = mesh.segments[:, :1] + shares * np.diff(mesh.segments, axis=1)
+        return np.vstack([mesh.points[: mesh.node_count], along.reshape(-1, 2)])
+
+    @cached_property
+    def _levers(self) -> sparse.csr_array:
+        """[equation, turn]: the arm of each force about its column."""
+        slab_mesh = self.slab_mesh
+        owner = np.append(slab_mesh.node_footprint, slab_mesh.edge_footprint.repeat(self.degree))
+        found = slab_mesh.turns.levers(owner, self.places)
+        found.resize((self.forces_at_points.shape[0], len(slab_mesh.turns)))
+        return found
+
+    def _on_columns(self, forces: sparse.csr_array) -> sparse.csr_array:
+        """[turn, unknown]: by the forces on its faces, less the moments there of the slab and of the beams."""
+        slab_mesh, count = self.slab_mesh, self.degree + 1
+        weights = sparse.kron(sparse.diags_array(slab_mesh.hinge_lengths), np.full((count, 1), 1 / count), "csr")
+        of_slab, of_beams = (
+            weights @ slab_mesh.slopes_at_faces(slab_mesh.turns),
+            slab_mesh.slopes_at_beam_ends(slab_mesh.turns),
+        )
+        before_beams = sparse.csr_array((self.size - self.in_beams[1].shape[1] - of_slab.shape[0], of_slab.shape[1]))
+        at_faces = sparse.vstack([of_slab, before_beams, of_beams], format="csr")
+        at_faces.resize((self.size, len(slab_mesh.turns)))
+        return sparse.csr_array(self._levers.T @ forces - at_faces.T)
+
+    def by_place(self, values: Array) -> list[Array]:
+        """Values for the equations: at nodes, [edge, i], [triangle, i], and for the columns' turns."""
+        mesh = self.slab_mesh.mesh
+        counts = [mesh.node_count, len(mesh.segments) * self.degree, len(mesh.areas) * bernstein.count(self.degree - 2)]
+        at_nodes, along_edges, inside, turning = np.split(values, np.cumsum(counts))
+        return [at_nodes, along_edges.reshape(-1, self.degree), inside.reshape(len(mesh.areas), -1), turning]
+
     def forces(self, loading: Loading) -> Array:
         """A loading as the right-hand side of the equilibrium equations."""
         mesh, degree = self.slab_mesh.mesh, self.degree
@@ -151,7 +188,8 @@ class Moments:
         share, lengths = np.linspace(0, 1, degree), mesh.lengths.ravel()[mesh.first_side, None]
         edges = loading.at_ends(mesh) @ [1 - share, share] * lengths / degree
         inside = loading.at_corners(mesh) @ places.T * mesh.areas[:, None] / len(places)
-        return np.concatenate([loading.point, edges.ravel(), inside.ravel()])
+        forces = np.concatenate([loading.point, edges.ravel(), inside.ravel()])
+        return np.append(forces, self._levers.T @ forces)
 
     @cached_property
     def statics(self) -> Statics:
@@ -164,10 +202,13 @@ class Moments:
         sagging, hogging = np.hstack([at_hinges[:, limited], in_beams])
         limits = np.column_stack([-hogging, sagging])
         limited = np.append(limited, np.arange(self.size - in_beams.shape[1], self.size))
+        forces = self.forces_at_points @ self.spread
+        forces += beams.carried(slab_mesh, self.in_beams[0], forces.shape)
+        reactions = np.vstack([supports.point, on_edges.repeat(self.degree, axis=0), inside.repeat(inner, axis=0)])
         return Statics(
             slab_mesh,
-            self._forces @ self.spread + beams.carried(slab_mesh, self.in_beams[0], (self._forces.shape[0], self.size)),
-            np.vstack([supports.point, on_edges.repeat(self.degree, axis=0), inside.repeat(inner, axis=0)]),
+            sparse.vstack([forces, self._on_columns(forces)], format="csr"),
+            np.vstack([reactions, slab_mesh.turns.limit[:, None].repeat(2, axis=1)]),
             self.spread,
             slab_mesh.zone.repeat(count),
             np.repeat(slab_mesh.mesh.areas / count, count),
@@ -184,6 +225,17 @@ class Moments:
         """The nearest moments in equilibrium with the load."""
         rows = ~self.statics.held
         return unknowns + least_change(self.statics.equilibrium[rows], self.out_of_balance(unknowns, load)[rows])
+
+    def sampling(self, xy: Array, components: Array) -> sparse.csr_array:
+        """[point, unknown]: the moment at each point, times its own row of three `components`. A point off the slab
+        takes the value at its edge."""
+        mesh, count = self.slab_mesh.mesh, bernstein.count(self.degree)
+        triangle = mesh.locate(xy)
+        inside = mesh.barycentric(triangle, xy).clip(min=0)
+        weights = bernstein.basis(self.degree, inside / inside.sum(axis=1, keepdims=True))
+        columns = 3 * (count * triangle[:, None] + np.arange(count))[..., None] + np.arange(3)
+        rows, shape = np.arange(len(xy))[:, None, None], (len(xy), self.spread.shape[0])
+        return scatter(weights[..., None] * components[:, None], rows, columns, shape) @ self.spread
 
     def field(self, unknowns: Array) -> Field:
         mesh = self.slab_mesh.mesh

@@ -33,7 +33,7 @@ def whole_mechanism(mechanism: Mechanism, folded: Folded, pieces: int | None = N
     """From a mechanism of the folded part, or of a part of that. Its load factor is evaluated again."""
     field = unfolded(_extended(mechanism.field, folded.part), folded)
     space = Deflections(SlabMesh(folded.whole, field.mesh), field.degree)
-    values = np.zeros(space.size)
+    values = np.zeros(space.value_count)
     values[space.unknown] = field.values
     return space.supported(values, pieces or mechanism.pieces)
 

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import AnalysisError, InputError, cause_of, printable
-from ..model.roles import go_together
 from ..reading.gmsh_process import warm_up
 from ..solvers.jobs import JOB_THREADS
 from .options import GMSH_OPENS, OPTIONS, REPEATABLE, Options, merged, read_config, read_options, switch
@@ -70,6 +69,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def _pairs(flag: str, given: list[str]) -> dict[str, str | list[str]]:
     """A group may be given several roles, but no role twice, and one support only."""
+    from ..model.roles import go_together
+
     found: dict[str, list[str]] = {}
     for text in given:
         name, equals, value = (part.strip() for part in text.partition("="))

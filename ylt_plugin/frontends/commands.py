@@ -41,7 +41,7 @@ def _check(options: Options) -> tuple[dict[str, Any], str]:
         loadings, units = loadings_of(plan, settings), units_of(slab, settings.units)
         for loading in loadings:
             require_stable(loading.plan)
-        questions = model_questions(plan, settings)
+        questions = tuple(one for one in model_questions(plan, settings) if not one.subject)
     if concrete_of(plan):
         questions = (*(question for question in questions_of(plan) if not question.subject), *questions)
     names = [loading.name for loading in loadings if loading.name]

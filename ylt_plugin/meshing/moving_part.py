@@ -74,9 +74,11 @@ def cut_out(plan: Plan, mesh: Mesh, chosen: Array) -> Plan:
 
     supports, cut = near_it(plan.supports), mesh.segments[_rim(mesh, chosen) & ~mesh.on_boundary]
     supports += [Support(tidy(shapely.multilinestrings(cut)), "clamped", name="cut")] if len(cut) else []
-    return replace(
-        plan, region=region, zones=tuple(zones), supports=tuple(supports), loads=tuple(near_it(plan.loads))
-    ).copy()
+    clamp = shapely.MultiLineString(list(cut))
+    columns = [column for column in plan.columns if region.dwithin(column.geometry, 4 * TOUCH)]
+    columns = [column.fixed() if clamp.dwithin(column.geometry, 4 * TOUCH) else column for column in columns]
+    part = replace(plan, region=region, zones=tuple(zones), supports=tuple(supports), columns=tuple(columns))
+    return replace(part, loads=tuple(near_it(plan.loads)), seams=None).copy()
 
 
 def extended_mesh(mesh: Mesh, plan: Plan) -> Mesh:

@@ -5,14 +5,16 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from ..errors import AnalysisError
-from ..geometry import TOUCH, Array, along, dot, near, union
+from ..geometry import TOUCH, Array, along, dot, near, union, unit
 from ..model.slab import Load
 from ..placing.beams import Beams
 from ..placing.plan import Plan
 from .mesh import Mesh
+from .turns import Turns, nearest_column
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,38 @@ class SlabMesh:
             if support.is_point:
                 found[self._nodes_at(shapely.get_coordinates(support.geometry))] = number
         return found
+
+    @cached_property
+    def turns(self) -> Turns:
+        return Turns.of(self.plan.columns)
+
+    @cached_property
+    def edge_footprint(self) -> Array:
+        """The number among the plan's columns of that whose face each edge is, or -1."""
+        faces = np.flatnonzero(self._of_supports([s.is_footprint for s in self.plan.supports], False))
+        found = np.full(len(self.mesh.segments), -1)
+        found[faces] = nearest_column(self.plan.columns, self.mesh.segments[faces].mean(axis=1), 4 * TOUCH)
+        return found
+
+    @cached_property
+    def node_footprint(self) -> Array:
+        found = np.full(self.mesh.node_count, -1)
+        np.maximum.at(found, self.mesh.edge_nodes, self.edge_footprint[:, None])
+        return found
+
+    def slopes_at_faces(self, turns: Turns) -> sparse.csr_array:
+        """[hinge, turn]: the column's slope across each hinge on its face, outward from the slab."""
+        owner = self.edge_footprint[self.mesh.edge.ravel()[self.hinge_side]]
+        return turns.slopes(owner, self.mesh.normals.reshape(-1, 2)[self.hinge_side])
+
+    def slopes_at_beam_ends(self, turns: Turns) -> sparse.csr_array:
+        """[beam's hinge, turn]: the same, outward from the beams that are fixed to it."""
+        beams, mesh = self.beams, self.mesh
+        ends, real = mesh.segments[beams.segment], np.flatnonzero(beams.hinge.ravel() >= 0)
+        owner = self.node_footprint[mesh.edge_nodes[beams.segment]].ravel()
+        at_ends = turns.slopes(owner[real], unit(ends - ends[:, ::-1]).reshape(-1, 2)[real])
+        hinges = (np.ones(len(real)), (beams.hinge.ravel()[real], np.arange(len(real))))
+        return sparse.csr_array(hinges, shape=(beams.count, len(real))) @ at_ends
 
     @cached_property
     def own_limits(self) -> Limits:

@@ -98,7 +98,7 @@ def _require_no_key(label: Label, keys: Keys, known: Sequence[str]) -> None:
     """`known` holds the role's keys."""
     for piece in label.pieces:
         bars = re.search(r"\d+@\d+", piece)
-        if bars and label.role == "slab" and not any(bars[0] in str(value) for value in keys.values()):
+        if bars and label.role in ("slab", "bars") and not any(bars[0] in str(value) for value in keys.values()):
             raise label.refusal(bars[0], "looks like bars", f"bottom={bars[0]} or top={bars[0]}")
         words = words_of(piece)
         if symbol := re.search(rf"\b({_SYMBOLS})\b", words):

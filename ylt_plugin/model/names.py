@@ -8,8 +8,9 @@ from ..errors import InputError, suggestion
 from .labels import Label, require_identifying
 from .numbers import comma_doubt, read_number
 from .roles import PHRASES, is_named_opening, leading_phrase, require_one_meaning, words_of
+from .sizes import OF_LINKS, SIZES, spelt_size
 from .slab import Load, Support, Zone
-from .supports import KINDS
+from .supports import KINDS, OF_TURNING
 from .typed_units import Quantity, after_section_key, after_value, in_label
 from .vehicles import Vehicle
 
@@ -20,12 +21,13 @@ KEYS = {
     "slab": (*CAPACITIES, "angle", "criterion", "nu", "stiffness", "cov", "distribution", *CONCRETE_KEYS, *PLATE_KEYS),
     **{name: kind.keys for name, kind in KINDS.items()},
     "vehicle": ("type", "angle", "q", "case", "psi0"),
-    "load": ("q", "low", "case", "q_end", "along", "psi0", "arrange", "factored", "moment", "angle"),
-    "dead": ("q", "case", "q_end", "along", "factored", "moment", "angle"),
+    "load": ("q", "low", "case", "q_end", "along", "psi0", "arrange", "factored", "moment", "angle", *SIZES),
+    "dead": ("q", "case", "q_end", "along", "factored", "moment", "angle", *SIZES),
+    "bars": (*CAPACITIES, *BARS),
     "opening": ("covered",),
 }
 SWITCHES = ("liftoff", "arrange", "factored", "covered")
-WORDS = ("criterion", "distribution", "case", "outer", "along", "type", *SWITCHES, *BARS)
+WORDS = ("criterion", "distribution", "case", "outer", "along", "type", "size", "links", *SWITCHES, *BARS)
 SELF = "self"  # as the value of q
 LONGEST = 127  # gmsh cuts longer names
 
@@ -100,6 +102,8 @@ def _without_liftoff(label: Label, words: dict[str, str]) -> Label:
 
 def _is_plain_surface(phrase: str, text: str, dimension: int | None) -> bool:
     """A surface called `beam strip`, `vehicle ramp` or `ground floor` is a part of the slab."""
+    if PHRASES[phrase] == "bars":
+        return "=" not in text
     if dimension != 2 or "=" in text:
         return False
     role, label = PHRASES[phrase], words_of(leading_phrase(text)[1])
@@ -157,11 +161,11 @@ def parse(text: str, dimension: int | None = None, own: bool = False) -> Name:
     starts = [*(pair.start() for pair in pairs), len(rest)]
     for pair, end in zip(pairs, starts[1:]):
         key, value, after = _key_of(pair, phrase, {*numbers, *words}), pair[2], rest[pair.end() : end]
-        if key not in WORDS or key in BARS:
+        if key not in WORDS or key in (*BARS, "size", "links"):
             _require_whole_number(key, value, after)
         if key in WORDS or (key, value.lower()) == ("q", SELF):
             words[key] = value if key == "criterion" else value.lower()
-            tails.append(after_section_key(pair[0], after) if key in BARS else after)
+            tails.append(after_section_key(pair[0], after) if key in (*BARS, "size", "links") else after)
             continue
         numbers[key] = read_number(value)
         quantity, after = after_value(key, numbers[key], after, role, dimension)
@@ -211,7 +215,8 @@ def spell(
         keys["psi0"] = thing.psi0
     elif isinstance(thing, Support):
         role, keys = thing.kind, {"m": thing.m, "m_top": thing.m_top, "liftoff": "yes" if thing.liftoff else None}
-        keys |= {"push": thing.push, "pull": thing.pull}
+        keys |= {key: getattr(thing, key) for key in ("push", "pull", *OF_TURNING, *SIZES, *OF_LINKS)}
+        keys["size"] = spelt_size(thing.size)
     else:
         role = "dead" if thing.dead else "load"
         low = None if thing.dead else thing.low or None
@@ -224,6 +229,9 @@ def spell(
             "psi0": thing.psi0,
             "arrange": yes_or_no(thing.arrange),
             "factored": "yes" if thing.factored else None,
+            "size": spelt_size(thing.size),
+            "diameter": thing.diameter,
+            "thickness": thing.thickness,
         }
         if thing.moment is not None:
             keys |= {"q": None, "moment": thing.q * thing.moment, "angle": thing.angle}

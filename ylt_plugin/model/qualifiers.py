@@ -6,7 +6,7 @@ from dataclasses import dataclass
 Keys = Mapping[str, float | str]  # as typed
 HELD = ("supported", "clamped", "column")
 LOADS = ("load", "dead")
-VALUED = ("slab", "beam", "vehicle", *LOADS)
+VALUED = ("slab", "bars", "beam", "vehicle", *LOADS)
 EVERY = (*HELD, *VALUED, "free", "symmetry", "opening", "bolt", "ground", "hinge", "rigid")
 CLASSES = {12: 15, 16: 20, 20: 25, 25: 30, 28: 35, 30: 37, 32: 40, 35: 45, 40: 50, 45: 55, 50: 60}  # of concrete
 _STEEL = r"(steel|bars?|rebars?|reinf\w*|mesh|mat|layer|capacity|moments?|strength)"

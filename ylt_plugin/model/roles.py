@@ -10,14 +10,14 @@ from .supports import KINDS
 SUPPORTS = tuple(name for name, kind in KINDS.items() if not (kind.bends or kind.is_joint or kind.is_rigid))
 HOLDING = tuple(name for name, kind in KINDS.items() if kind.push or kind.pull)
 # Words that also name parts of a floor. They are roles only in first place, and no hint is taken from them.
-EVERYDAY = ("ground", "rigid", "bolt", "hinge")
+EVERYDAY = ("ground", "rigid", "bolt", "hinge", "bars")
 # Loads named by their shape, with the dimension that each belongs on.
 SHAPED_LOADS = {"point load": 0, "line load": 1, "area load": 2, "surface load": 2, "patch load": 2}
 # Words that may stand before `beam`.
 BEAMS = ("edge", "perimeter", "spandrel", "downstand", "upstand", "band", "spine", "transfer", "trimmer", "cross")
 BEAMS_BY_RANK = ("main", "primary", "secondary")
 PHRASES = {
-    **{role: role for role in ("slab", *KINDS, "opening", "load", "dead", "ignore", "vehicle")},
+    **{role: role for role in ("slab", *KINDS, "opening", "load", "dead", "ignore", "vehicle", "bars")},
     **dict.fromkeys(("simply supported", "simple", "pinned", "wall"), "supported"),
     **dict.fromkeys(("hole", "void", "cut out"), "opening"),
     **dict.fromkeys(("live load", "imposed load", "uniform load", "distributed load", *SHAPED_LOADS), "load"),
@@ -26,7 +26,7 @@ PHRASES = {
     **{"fixed": "clamped", "yield lines": "ignore"},
 }
 DIMENSIONS = {
-    **dict.fromkeys(("slab", "opening"), (2,)),
+    **dict.fromkeys(("slab", "opening", "bars"), (2,)),
     **{name: tuple(SHAPES.index(shape.name) for shape in kind.shapes) for name, kind in KINDS.items()},
     **dict.fromkeys(("load", "dead", "ignore"), (0, 1, 2)),
     "vehicle": (1, 2),

@@ -12,10 +12,12 @@ from ..codes.sections import Plate, Section
 from ..errors import InputError, require_numbers, suggestion, wrong_type
 from ..geometry import Array, Geometry, heading, inertia_of
 from ..strength.criteria import Criterion, Johansen
+from .added_bars import AddedBars as AddedBars
 from .arguments import as_tuple, dimension_of, require_one_shape, require_switch, require_text
 from .plane import Plane
 from .questions import Question
 from .shapes import Drawn
+from .sizes import Size, require_sizes
 from .supports import Support as Support
 from .vehicles import Vehicle
 
@@ -82,7 +84,7 @@ class Load(Drawn):
     `psi0` is its share beside a leading case. `arrange` says whether it stands only where it is worst, and None leaves
     that to the analysis. It is `factored` if it holds a combination's factor already.
     With a `moment` it is `q` times that couple on a rigid part, which presses down the side towards `angle`. In a plan
-    that has become a pressure with no net force.
+    that has become a pressure with no net force. `size`, `diameter` and `thickness` are for punching alone, in mm.
     """
 
     geometry: Geometry
@@ -103,6 +105,10 @@ class Load(Drawn):
     factored: bool = False
     moment: float | None = None
     angle: float | None = None
+    size: Size | None = None
+    diameter: float | None = None
+    thickness: float | None = None
+    weighs: bool = field(default=False, compare=False, repr=False)  # it was a self-weight before it was placed
 
     def __post_init__(self) -> None:
         require_numbers(q=self.q, low=self.low)
@@ -132,6 +138,7 @@ class Load(Drawn):
             raise InputError("a couple needs both its keys, as in 'moment=50 angle=0'")
         if self.is_couple and (self.dimension != 2 or self.varies or self.self_weight or self.arrange):
             raise InputError("a couple belongs on a rigid surface, and does not vary and is not arranged")
+        require_sizes(self)
 
     @property
     def is_couple(self) -> bool:
@@ -256,6 +263,7 @@ class Slab:
     checksums: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # of the files as read
     questions: Sequence[Question] = field(default=(), repr=False)
     load_factors: Mapping[str, float] = field(default_factory=dict, compare=False, repr=False)  # of EN 1990
+    bars: Sequence[AddedBars] = ()
 
     @property
     def named_openings(self) -> list[Opening]:
@@ -278,9 +286,11 @@ class Slab:
             "warnings",
             "vehicles",
             "questions",
+            "bars",
         ):
             object.__setattr__(self, key, as_tuple(key, getattr(self, key)))
-        for key, kind in (("zones", Zone), ("supports", Support), ("loads", Load), ("vehicles", Vehicle)):
+        kinds = {"zones": Zone, "supports": Support, "loads": Load, "vehicles": Vehicle, "bars": AddedBars}
+        for key, kind in kinds.items():
             if not all(isinstance(item, kind) for item in getattr(self, key)):
                 raise InputError(f"a slab's {key} must be {kind.__name__} objects")
         require_numbers(elevation=self.elevation)

@@ -5,12 +5,17 @@ import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
+from ..codes.punch import Links
 from ..errors import InputError, require_numbers, suggestion, wrong_type
 from ..geometry import Geometry
 from .arguments import dimension_of, require_switch, require_text
 from .shapes import CURVE, POINT, SURFACE, Drawn, Shape
+from .sizes import OF_LINKS, SIZES, Size, links_of, require_sizes
 
 ANY = math.inf
+OF_TURNING = ("moment", "height", "above")
+OF_A_WALL, OF_A_COLUMN = ("thickness", *OF_LINKS), ("size", "diameter", *OF_LINKS)
+LONGEST_COLUMN = 100  # m
 
 
 @dataclass(frozen=True)
@@ -29,11 +34,13 @@ class Kind:
 
 
 KINDS = {
-    "supported": Kind(push=ANY, pull=ANY, keys=("liftoff", "push", "pull")),
-    "clamped": Kind(push=ANY, pull=ANY, keys=("m_top", "liftoff"), holds_slope=True),
+    "supported": Kind(push=ANY, pull=ANY, keys=("liftoff", "push", "pull", *OF_A_WALL)),
+    "clamped": Kind(push=ANY, pull=ANY, keys=("m_top", "liftoff", *OF_A_WALL), holds_slope=True),
     "free": Kind(),
     "symmetry": Kind(holds_slope=True),
-    "column": Kind((POINT, SURFACE), ANY, ANY, ("m_top", "liftoff", "push", "pull"), holds_slope=True),
+    "column": Kind(
+        (POINT, SURFACE), ANY, ANY, ("m_top", "liftoff", "push", "pull", *OF_TURNING, *OF_A_COLUMN), holds_slope=True
+    ),
     "beam": Kind(keys=("m", "m_top"), bends=True),
     "bolt": Kind((POINT, CURVE), pull=ANY, keys=("pull",)),
     "ground": Kind((SURFACE,), push=ANY, keys=("push",)),
@@ -46,7 +53,8 @@ KINDS = {
 class Support(Drawn):
     """One of KINDS on a shape. `push` and `pull` are a force at a point or a footprint, a force per length on a curve,
     and a pressure for the ground. A `beam` has the plastic moments `m` and `m_top`, and a `hinge` at most those per
-    length. For a clamp, `m_top` is the most hogging moment per length."""
+    length. For a clamp, `m_top` is the most hogging moment per length. A footprint takes at most `moment` about each
+    axis, and its columns are `height` long below and `above` above. The rest is for punching alone, in mm."""
 
     geometry: Geometry
     kind: str = "supported"
@@ -57,6 +65,16 @@ class Support(Drawn):
     m: float | None = None
     push: float | None = None
     pull: float | None = None
+    moment: float | None = None
+    height: float | None = None
+    above: float | None = None
+    size: Size | None = None
+    diameter: float | None = None
+    thickness: float | None = None
+    links: float | str | None = None
+    legs: int | None = None
+    pitch: float | None = None
+    rings: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.kind, str):
@@ -73,6 +91,37 @@ class Support(Drawn):
             raise InputError(f"'{self.kind}' belongs on a {shapes}, not on a {self.shape.name}")
         self._require_moments()
         self._require_forces()
+        self._require_turning()
+        for key in (*SIZES, *OF_LINKS):
+            if getattr(self, key) is not None and key not in self._kind.keys:
+                raise InputError(f"'{self.kind}' takes no {key}")
+        require_sizes(self)
+        links_of(self.links, self.legs, self.pitch, self.rings)
+
+    @property
+    def link_set(self) -> Links | str | None:
+        return links_of(self.links, self.legs, self.pitch, self.rings)
+
+    def _require_turning(self) -> None:
+        require_numbers(optional=True, moment=self.moment, height=self.height, above=self.above)
+        for key in OF_TURNING:
+            value = getattr(self, key)
+            if value is None:
+                continue
+            if key not in self._kind.keys or self.is_point:
+                raise InputError(
+                    f"{key}= belongs on a column's footprint; a point column is a pin, and takes no moment"
+                )
+            if self.is_stub:
+                raise InputError(
+                    f"{key}= does not go with push= or pull=; draw a 'rigid' part on point columns instead"
+                )
+            if not 0 <= value < ANY:
+                raise InputError(f"{key}={value:g} is negative or not finite")
+            if key != "moment" and value > LONGEST_COLUMN:
+                raise InputError(f"{key}={value:g} cannot be a column's length in m")
+        if self.height == 0:
+            raise InputError("height=0 leaves no column below; give its length in m")
 
     def _require_moments(self) -> None:
         if self.is_joint:
@@ -214,7 +263,8 @@ class Support(Drawn):
     def scaled(self, moment: float, length: float = 1.0) -> Self:
         """With moments per width (and so forces) and lengths times these. A beam's moments take their product."""
         spread = 0 if self.is_stub else self.dimension
-        return self._times(moment * (length if self.bends else 1), moment / length**spread)
+        found = self._times(moment * (length if self.bends else 1), moment / length**spread)
+        return replace(found, moment=self.moment and self.moment * moment * length)
 
     def halved(self) -> Self:
         """Each half's share of what lies on a mirror line."""

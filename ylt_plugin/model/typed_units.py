@@ -10,7 +10,7 @@ from .shapes import SHAPES
 from .units import ALSO_WORDS, LENGTHS, Unit, leading_unit, units_in
 
 FORCE_KEYS, MOMENT_KEYS = ("q", "q_end", "low"), ("m", "mx", "my", "m_top", "mx_top", "my_top")
-MILLIMETRE_KEYS, STRESS_KEYS = ("h", "cover", "t"), ("fck", "fyk", "fy")
+MILLIMETRE_KEYS, STRESS_KEYS = ("h", "cover", "t", "diameter", "thickness", "pitch"), ("fck", "fyk", "fy")
 TAKES = ("a force at each point", "a force per length", "a force per area")
 MEGAPASCAL = 1000.0  # in kN and m
 # `in` is a word too, as in `q=5 in the hall`.
@@ -79,6 +79,10 @@ def after_value(key: str, value: float, after: str, role: str, dimension: int | 
         unit = leading_unit(after)[0]
         if unit and unit.text.lower() not in ALSO_WORDS:
             raise InputError(f"{key}={value:g} has the unit {unit.text}; give it in the model's own units, with none")
+    if key in ("height", "above") and _LENGTH.match(after):
+        if not re.match(r"\s*m\b", after):
+            raise InputError(f"{key}={value:g} has the unit {after.split()[0]}, but a column's length is in m")
+        return None, re.sub(r"^\s*m\b", "", after)
     if key == "angle":
         if other := re.match(r"\s*(rad|radians?|gon|grads?)\b", after, re.I):
             raise InputError(f"angle={value:g} has the unit {other[1]}, but an angle is in degrees")

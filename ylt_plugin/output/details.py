@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+import shapely
+
 from ..analysis.answer import Answer
 from ..analysis.combinations import OF_CHECKS
 from ..analysis.findings import Bars, CombinationResult, Design, SizedZone
@@ -12,10 +14,11 @@ from ..assessment.questions import concrete_of
 from ..model.questions import Question
 from ..model.verdict import Bounds, still_open, verdict_of
 
+OPTIONAL = ("length", "distance", "run", "moment", "greatest_moment")
 SAFE = Bounds(1.0, 1.0)  # in the place of the bounds, for what the checks alone say
 
 
-def _plain(value: Any, optional: Collection[str] = ("length", "distance", "run")) -> Any:
+def _plain(value: Any, optional: Collection[str] = OPTIONAL) -> Any:
     """Records as dicts, without their optional fields that are None; and tuples as lists."""
     if is_dataclass(value):
         value = {item.name: getattr(value, item.name) for item in fields(value)}
@@ -28,6 +31,10 @@ def check_row(check: Check) -> dict[str, Any]:
     finding = check.finding
     more = {"perimeter": check.perimeter, "beta": finding.values.get("beta"), "place": check.place}
     more |= {"averaged_over": check.averaged_over, "run": _plain(check.run), "combination": check.combination}
+    more |= {"mark": check.mark, "advice": check.advice}
+    if check.links:
+        figures = _plain(check.links)
+        more["links"] = figures.pop("links") | figures
     return {
         "kind": check.kind,
         "name": check.name,
@@ -129,6 +136,9 @@ def details_of(answer: Answer) -> dict[str, Any]:
         "reliability": answer.reliability,
     }
     parts = {key: _plain(value) for key, value in parts.items() if value}
+    if answer.arrangement:
+        loaded = shapely.geometry.mapping(answer.arrangement.loaded)
+        parts["arrangement"] = _plain(answer.arrangement) | {"loaded": loaded}
     if answer.shakedown:
         return found | parts | _plain(answer.shakedown)
     parts |= {"at_load": _plain(answer.at_load), "code_checks": [check_row(check) for check in answer.checks]}

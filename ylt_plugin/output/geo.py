@@ -16,7 +16,7 @@ from ..errors import InputError, printable
 from ..geometry import Array, Geometry, cross, dot, left_of, norm, only, parts, tidy, union, unit
 from ..model.names import LONGEST, spell, yes_or_no
 from ..model.questions import left_open
-from ..model.slab import Load, Opening, Slab, Support, Zone
+from ..model.slab import AddedBars, Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle
 from ..placing.plan import Frame
 from ..placing.zones import LEAST_ON_SLAB
@@ -24,6 +24,7 @@ from ..reading.geo import CONVERTED
 from ..strength.sampled import Tabulated
 from .files import require_writable, write_text
 
+Thing = Zone | AddedBars | Opening | Support | Load | Vehicle
 WIDTH = 120
 DIGITS = 10  # significant ones, of the slab's size
 SAME = 1e-7  # share of the slab's size within which a chord or a centre is the same
@@ -122,7 +123,10 @@ def _criterion_file(criterion: Tabulated, slab: Slab, path: Path) -> str:
     return name
 
 
-def _name(thing: Zone | Opening | Support | Load | Vehicle, slab: Slab, path: Path) -> str:
+def _name(thing: Thing, slab: Slab, path: Path) -> str:
+    if isinstance(thing, AddedBars):
+        label = thing.name if re.fullmatch(r"n\d+", thing.name) else ""
+        return " ".join(filter(None, ["bars", label, *(f"{key}={value}" for key, value in thing.keys().items())]))
     if isinstance(thing, Opening):
         key = "" if thing.covered is None else f"covered={yes_or_no(thing.covered)}"
         return " ".join(filter(None, ["opening", thing.name, key]))
@@ -150,8 +154,9 @@ def write_geo(slab: Slab, path: Path) -> None:
     lines = [f"{CONVERTED}, converted from {origin}. Each group's name is its role."]
     if any(zone.section for zone in slab.zones):
         lines.append("// The sections take their national choices from the TOML file's [code], or else the defaults.")
-    things: list[Zone | Opening | Support | Load | Vehicle] = [
+    things: list[Thing] = [
         *_clipped(slab.zones),
+        *slab.bars,
         *(replace(opening, name="") for opening in slab.named_openings),
         *slab.supports,
         *slab.loads,

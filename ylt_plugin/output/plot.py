@@ -38,7 +38,10 @@ def model_figure(plan: Plan, units: Mapping[str, str], height: float = HEIGHT, t
 
 def _base(answer: Answer, size: Size, loads: bool = True, part: Geometry | None = None) -> tuple[Canvas, Sketch]:
     canvas = Canvas(answer._evidence.plan, answer.units, size, (3.6,) * 4, part)
-    return canvas, canvas.sketch().outline().loads(answer.slab.loads if loads else ())
+    sketch = canvas.sketch().outline().loads(answer.slab.loads if loads else ())
+    if loads and answer.arrangement and not answer.arrangement.whole:
+        sketch.shade(answer.arrangement.loaded)
+    return canvas, sketch
 
 
 def _yield_lines(canvas: Canvas, answer: Answer) -> Array:
@@ -54,6 +57,9 @@ def _yield_lines(canvas: Canvas, answer: Answer) -> Array:
     for hinge in answer.pattern.beam_hinges:
         colour = SAGGING if hinge.rotation > 0 else HOGGING
         canvas.axes.plot(*hinge.position, "o", ms=7, mfc="white", mew=1.8, mec=colour, zorder=6)
+    for column in answer.pattern.supports:
+        if column.angle is not None:
+            canvas.axes.plot(*column.position, "o", ms=15, mfc="none", mew=1.4, mec=HOGGING, zorder=6)
     return ends
 
 
@@ -70,6 +76,8 @@ def mechanism_figure(answer: Answer, height: float = HEIGHT, title: bool = False
         caption = "Yield lines: sagging red, hogging blue and dashed" + ", hinges in beams ringed" * bool(
             answer.pattern.beam_hinges
         )
+        if any(one.angle is not None for one in answer.pattern.supports):
+            caption += ", columns that turn ringed"
         caption += f"; at a load factor of {up(answer.pattern.load_factor)}" * (answer.kind == "collapse")
     else:
         mechanism = answer._evidence.flow or answer._evidence.mechanism

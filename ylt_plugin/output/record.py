@@ -11,6 +11,7 @@ from ..elements.bernstein import Field
 from ..geometry import parts
 from ..model.plane import with_places
 from ..model.slab import Slab, Zone, total_and_magnitude
+from ..model.supports import OF_TURNING
 from ..placing.plan import Frame, Plan
 from ..reading.msh import RESULT_FORMAT
 from ..yield_lines.pattern import Pattern
@@ -114,7 +115,7 @@ def model_data(plan: Plan) -> dict[str, Any]:
         "zones": [{"name": z.name, "area": z.geometry.area, **z.strength.keys()} | _section(z) for z in slab.zones],
         "supports": [
             {"name": s.name, "kind": s.kind, "on": s.shape.name, "liftoff": s.liftoff, "m_top": s.m_top}
-            | {key: getattr(s, key) for key in ("m", "push", "pull") if getattr(s, key) is not None}
+            | {key: getattr(s, key) for key in ("m", "push", "pull", *OF_TURNING) if getattr(s, key) is not None}
             | ({"length": s.geometry.length} if s.dimension == 1 else {"count": len(s.pieces)})
             for s in slab.supports
         ],

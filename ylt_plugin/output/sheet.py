@@ -18,7 +18,7 @@ from ..meshing.generate import NO_LINES, NO_POINTS, first_mesh, given_mesh, mesh
 from ..meshing.mesh import Mesh
 from ..meshing.refine import refine
 from ..model.names import LONGEST, spell
-from ..model.questions import KINDS, LOADS, ROTATION, VEHICLE, left_open
+from ..model.questions import ARRANGEMENT, KINDS, LOADS, ROTATION, VEHICLE, left_open
 from ..model.slab import Load, Support, Zone
 from ..placing.plan import Plan
 from ..strength.sampled import Tabulated
@@ -114,6 +114,8 @@ class Sheet:
         kinds += [check.kind if check.kind in KINDS else ROTATION for check in answer.checks if not check.passes]
         if len(answer.combinations) > 1 or answer.dead_load_alone:
             kinds.append(LOADS)
+        if answer.arrangement and not answer.arrangement.whole:
+            kinds.append(ARRANGEMENT)
         if self.plan.source.vehicles:
             kinds.append(VEHICLE)
         name = left_open(kinds)

@@ -18,7 +18,7 @@ from .summary import unit
 
 INK, GREY, SAGGING, HOGGING = "#111111", "#666666", "#c81e1e", "#1450c8"
 LIVE, DEAD, PATCH, BEAM, BARS = "#1f8040", "#7a4fa0", "#9fd0ae", "#a9823a", "#8a5a20"
-DOUBT, STEEL = "#e8710a", "#9aa3ad"
+DOUBT, STEEL, LOADED = "#e8710a", "#9aa3ad", "#cfe8d6"
 ZONES = ("#f6f4ee", "#e9e0c6", "#dbe4ee", "#ecdce4", "#e0e0e0")
 LETTER = 0.58  # a letter's width, as a share of its size
 MOST_DIMENSIONS = 12
@@ -216,6 +216,10 @@ class Sketch:
             self.explain("purple: dead load" if load.dead else "green: live load")
         return self
 
+    def shade(self, loaded: Geometry) -> None:
+        self.fills.append(Fill(loaded.intersection(self.region), LOADED, under=True))
+        self.explain("shaded green: where the live load stands")
+
     def _middle(self, shape: Geometry) -> Array:
         """For a label: the point of a surface that is furthest from its edges, or some along a line."""
         if shape.area:
@@ -244,7 +248,7 @@ class Sketch:
             if support.bends:
                 text += f" m={support.m:.4g}" + f" m_top={support.m_top:.4g}" * (support.m != support.m_top)
             text += f" m_top={support.fixity or 0:.4g}" * (support.fixity is not None) + " lifts" * support.liftoff
-            for key in ("push", "pull"):
+            for key in ("push", "pull", "moment"):
                 if getattr(support, key) is not None and member.mark in first_marks:
                     text += f" {key}={getattr(support, key):.4g}"
             self.label(self._middle(self.plan.frame.restore(member.geometry)), text, BARS if support.bends else INK)

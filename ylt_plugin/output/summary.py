@@ -5,7 +5,7 @@ from typing import Any
 
 from ..analysis.answer import Answer
 from ..analysis.failure import in_words
-from ..analysis.findings import Connection
+from ..analysis.findings import Arrangement, Connection
 from ..errors import printable
 from ..model.numbers import at, down, up
 from ..model.verdict import CARRIES
@@ -116,6 +116,10 @@ def _collapse(answer: Answer) -> Iterable[str]:
             f"Yield lines: {sagging} sagging, {len(pattern.yield_lines) - sagging} hogging, "
             f"at a load factor of {up(pattern.load_factor)} (upper bound, by {pattern.method})"
         )
+        turning = dict.fromkeys(at(one.position) for one in pattern.supports if one.angle is not None)
+        if turning:
+            more = " and more" if len(turning) > MOST_BOLTS else ""
+            yield f"  Columns turn at {', '.join(list(turning)[:MOST_BOLTS])}{more}"
         if pattern.why_above:
             yield f"  That is {pattern.load_factor / answer.upper - 1:.2%} above the upper bound: {pattern.why_above}"
     for p in answer.predictions if answer.method == "predict" else ():
@@ -154,6 +158,13 @@ def _design(answer: Answer) -> Iterable[str]:
         yield from (f"  {line}" for line in check_lines(bars.checks))
 
 
+def _arranged(answer: Answer, found: Arrangement) -> str:
+    where = f"on {found.loaded.area:.4g}{unit(answer.units, 'area')} of the slab, which the picture shades"
+    scope = "the safe value holds for those, and for every mix of them" if answer.lower else "there may be worse"
+    where = "whole" if found.whole else where
+    return f"The live load is worst {where}; {found.tried} arrangements were tried, and {scope}"
+
+
 def findings(answer: Answer) -> Iterable[str]:
     """What follows the headline."""
     yield from check_lines(answer.checks)
@@ -161,6 +172,8 @@ def findings(answer: Answer) -> Iterable[str]:
         place = f"{at([round(x, 3) + 0.0 for x in vehicle.position])}, heading at {vehicle.angle:.4g} degrees"
         scope = f"the safe value holds for the {vehicle.positions_tried} places tried"
         yield f"'{vehicle.name}' is worst at {place}; {scope if answer.lower else 'others were tried'}"
+    if answer.arrangement:
+        yield _arranged(answer, answer.arrangement)
     yield from {"collapse": _collapse, "shakedown": _shakedown, "design": _design}[answer.kind](answer)
     for row in answer.combinations:
         bounds = shown_bounds(answer, row)
@@ -207,7 +220,7 @@ def model_lines(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[str
     for s in model["supports"]:
         extent = f"length {amount(s['length'], units, 'length')}" if "length" in s else f"{s['count']} {s['on']}(s)"
         extent += f", plastic moments m={s['m']:.6g} m_top={s['m_top']:.6g}" if "m" in s else ""
-        extent += "".join(f", most {key} {s[key]:.6g}" for key in ("push", "pull") if key in s)
+        extent += "".join(f", most {key} {s[key]:.6g}" for key in ("push", "pull", "moment") if key in s)
         yield f"Support '{s['name']}': {s['kind']}, {extent}" + (", free to lift off" if s["liftoff"] else "")
     for q in model["loads"]:
         sizes = f"{amount(q['q'], units, q['on'])} on a {q['on']}, {amount(q['total'], units, 'force')} in all"

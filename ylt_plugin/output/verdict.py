@@ -40,7 +40,10 @@ def _carries(answer: Answer) -> str:
         text = f"{_slab(answer)} carries {_under(answer)} in bending, and passes the checks of "
         text += listed(kinds_of(answer.checks))
     else:
-        text = f"in bending alone, {_slab(answer)} carries {_under(answer)}, with the load as drawn and not arranged"
+        how = "as drawn and not arranged"
+        if answer.arrangement:
+            how = f"in each of the {answer.arrangement.tried} arrangements tried"
+        text = f"in bending alone, {_slab(answer)} carries {_under(answer)}, with the load {how}"
     accepted = _accepted_kinds(answer)
     return f"{text}; on your own responsibility for {listed(accepted)}" if accepted else text
 

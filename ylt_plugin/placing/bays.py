@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import shapely
 
-from ..geometry import TOUCH, Geometry, parts, segments_of, union, unit
+from ..geometry import TOUCH, Geometry, parts, union
 from .plan import Plan
-from .symmetry import Mirror
+from .symmetry import Mirror, drawn_mirrors
 
 # Slab that passes its supports by under two depths, and under a tenth of its width, is a nib and no overhang.
 NIB_DEPTHS, NIB_SHARE = 2, 0.1
-MOST_MIRRORS = 4
 
 
 @dataclass(frozen=True)
@@ -26,15 +24,6 @@ class Layout:
         return not self.overhang.is_empty
 
 
-def _mirrors(plan: Plan) -> list[Mirror]:
-    found: list[Mirror] = []
-    for start, end in segments_of(*(s.geometry for s in plan.supports if s.is_mirror)):
-        if not any(np.allclose(mirror.image(np.array([start, end])), [start, end], atol=1e-6) for mirror in found):
-            x, y = unit(end - start)
-            found.append(Mirror(start, float(np.arctan2(y, x))))
-    return found[:MOST_MIRRORS]
-
-
 def _with_images(shape: Geometry, mirrors: list[Mirror]) -> Geometry:
     shape = shape.buffer(10 * TOUCH, join_style="mitre", cap_style="square")
     for mirror in mirrors:
@@ -42,7 +31,7 @@ def _with_images(shape: Geometry, mirrors: list[Mirror]) -> Geometry:
     return shape
 
 
-def _nib(plan: Plan, piece: Geometry) -> float:
+def nib_of(plan: Plan, piece: Geometry) -> float:
     width = 2 * shapely.maximum_inscribed_circle(shapely.Polygon(piece.exterior), 1e-3).length
     depths = [zone.section.thickness / 1000 / plan.frame.length for zone in plan.zones if zone.section]
     return min(NIB_DEPTHS * max(depths), NIB_SHARE * width) if depths else NIB_SHARE * width / 2
@@ -66,12 +55,12 @@ def _layout(piece: Geometry, held: Geometry, beams: Geometry, nib: float) -> Lay
 
 def layout_of(plan: Plan) -> Layout:
     """Mirror lines count with the slab beyond them, and parts that a joint divides count each alone."""
-    mirrors, layouts = _mirrors(plan), []
+    mirrors, layouts = drawn_mirrors(plan), []
     held = _with_images(union(s.geometry for s in plan.supports if s.holds), mirrors)
     beams = _with_images(union(beam.geometry for _, beam in plan.beams), mirrors)
     for piece in parts(_with_images(plan.with_footprints, mirrors), 2):
         own = held.intersection(piece)
         if not own.is_empty:
-            layouts.append(_layout(piece, own, beams.intersection(piece), _nib(plan, piece)))
+            layouts.append(_layout(piece, own, beams.intersection(piece), nib_of(plan, piece)))
     overhang = union(layout.overhang for layout in layouts).intersection(plan.region)
     return Layout(any(layout.several_bays for layout in layouts), overhang)

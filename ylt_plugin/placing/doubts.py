@@ -1,12 +1,13 @@
 """What a placed drawing allows, but its author seldom means."""
 
+from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..geometry import TOUCH, along, as_lines, left_of, segments_of, unit
+from ..geometry import TOUCH, along, as_lines, heading, left_of, segments_of, union, unit
 from ..model.questions import DRAWING, Question
 from ..model.slab import Slab, Support
 from .plan import Frame, Plan
@@ -19,7 +20,8 @@ def require_one_support_per_edge(supports: list[Support], frame: Frame) -> None:
         limited = not (first.is_classical and second.is_classical) and first.dimension == second.dimension
         if limited and (shared.area > 1e-9 or (first.is_point and not shared.is_empty)):
             raise InputError(
-                f"'{first.name}' and '{second.name}' are both at {frame.place(shared)}; keep one, with both limits"
+                f"'{first.name}' and '{second.name}' are both at {frame.place(shared)}; "
+                "give each place one support, with all its limits"
             )
     for first, second in combinations([s for s in supports if s.dimension == 1], 2):
         alike = (first.clamps, first.is_mirror, first.m_top, first.limits) == (
@@ -66,6 +68,41 @@ def bare_zones(slab: Slab, shape: Shape, frame: Frame) -> list[Question]:
         for zone, _ in shape.zones
         if zone.name in bare
     ]
+
+
+def require_sound_rigid_parts(plan: Plan) -> None:
+    inside = plan.rigid.buffer(-10 * TOUCH)
+    for joint in plan.joints:
+        if joint.geometry.intersects(inside):
+            raise InputError(
+                f"'{joint.name}' crosses a rigid part at {plan.frame.place(joint.geometry.intersection(inside))}, and "
+                "rigid surfaces that touch are one body; stop it there, or leave a strip of slab between two parts"
+            )
+    mirrors = segments_of(*(support.geometry for support in plan.supports if support.is_mirror))
+    for load in (load for load in plan.loads if load.is_couple):
+        body = min(plan.rigid.geoms, key=load.geometry.distance)
+        ways = unit(np.diff(mirrors[shapely.dwithin(body, as_lines(mirrors), 4 * TOUCH)], axis=1)[:, 0])
+        if (np.abs(left_of(ways) @ heading(np.radians(load.angle or 0))) > 1e-6).any():
+            raise InputError(
+                f"'{load.name}' turns its rigid part across a mirror line, where its image would cancel it; "
+                "draw the whole plate"
+            )
+
+
+def doubtful_limits(plan: Plan) -> Iterator[Question]:
+    """Supports of limited strength that are taken in the stronger of two meanings."""
+    mirrors = union(s.geometry for s in plan.supports if s.is_mirror).buffer(4 * TOUCH)
+    for support in plan.supports:
+        for piece in support.pieces if support.is_stub else ():
+            what = f"'{support.name}' limits its force, but takes any moment, which a pile or a pad does not"
+            mend = "draw it as 'rigid' with a point column at its centre, or add --accept drawing if it cannot tilt"
+            yield Question(DRAWING, what, mend, plan.frame.position(piece))
+        for piece in support.pieces if support.gives_way and not support.is_bed else ():
+            on = piece.intersection(mirrors)
+            if not on.is_empty and (support.dimension != 1 or on.length > 100 * TOUCH):
+                what = f"'{support.name}' lies on a mirror line, where its limit is taken as the modelled half's share"
+                mend = "give it half the limit and add --accept drawing, or draw the whole plate"
+                yield Question(DRAWING, what, mend, plan.frame.position(on))
 
 
 def doubts_about(plan: Plan) -> list[str]:

@@ -28,6 +28,7 @@ from ..model.questions import Place, Question
 from ..model.shapes import SURFACE
 from ..model.slab import Load, Slab, Support, Zone, total_and_magnitude
 from ..strength.criteria import Johansen, Mises
+from .footprints import Footprint
 from .thin import facing_points, without_strips
 
 # A rigid part is so many times as strong and as stiff as the slab. A web a hundredth as wide as its plate is long needs
@@ -91,7 +92,8 @@ class Account:
 class Plan:
     """`region` is what can bend: the outline less openings and column footprints, with the strips that carry beams
     over openings. `questions` are those that the drawing itself leaves open. `weak_clamps_fix` is the rule of release
-    0.2.0, by which its results are verified: a clamp fixes a beam's end even if it has an `m_top`."""
+    0.2.0, by which its results are verified: a clamp fixes a beam's end even if it has an `m_top`. `columns` are the
+    footprints one by one. `seams` are segments that meshes follow besides, so that one mesh can serve several loads."""
 
     source: Slab
     frame: Frame
@@ -104,6 +106,8 @@ class Plan:
     accounts: tuple[Account, ...] = ()
     questions: tuple[Question, ...] = ()
     weak_clamps_fix: bool = False
+    columns: tuple[Footprint, ...] = ()
+    seams: Array | None = None
 
     def _restored(self, load: Load) -> Load:
         frame = self.frame
@@ -135,6 +139,11 @@ class Plan:
     def gives_way(self) -> bool:
         """Whether any support has a limit that a mechanism can work against."""
         return any(support.gives_way for support in self.supports)
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether any reaction has a limit, a column's moment too."""
+        return self.gives_way or any(column.may_turn for column in self.columns)
 
     @property
     def joints(self) -> list[Support]:
@@ -198,7 +207,10 @@ class Plan:
     def outline_graph(self) -> tuple[Array, Array]:
         """Points and edges that every mesh must hold: edges, supports, and the limits of zones and loads."""
         things: list[Zone | Support | Load] = [*self.zones, *self.supports, *self.loads]
-        points, edges = planar_graph(segments_of(self.region, *(thing.geometry for thing in things)), self.hubs)
+        segments = segments_of(self.region, *(thing.geometry for thing in things))
+        if self.seams is not None:
+            segments = np.concatenate([segments, self.seams])
+        points, edges = planar_graph(segments, self.hubs)
         if self.beams:
             facing = facing_points(points, edges, self._beam_lines, self.region)
             if len(facing):
@@ -307,11 +319,11 @@ class Plan:
 
     def copy(self) -> Self:
         """For use in another thread, which must not share shapely's prepared shapes."""
-        zones, supports, loads = (
-            tuple(replace(thing, geometry=copy(thing.geometry)) for thing in things)
-            for things in (self.zones, self.supports, self.loads)
-        )
-        found = replace(self, region=copy(self.region), zones=zones, supports=supports, loads=loads)  # type: ignore[arg-type]
+        copies: dict[str, Any] = {
+            key: tuple(replace(thing, geometry=copy(thing.geometry)) for thing in getattr(self, key))
+            for key in ("zones", "supports", "loads", "columns")
+        }
+        found = replace(self, region=copy(self.region), **copies)
         vars(found).update({key: vars(self)[key] for key in ("hubs", "outline_graph", "walls") if key in vars(self)})
         return found
 
@@ -326,4 +338,9 @@ class Plan:
             for z, f in zip(self.zones, factors)
         ]
         supports = [support.scaled(float(factors.min())) for support in self.supports]
-        return replace(self, zones=tuple(zones), supports=tuple(supports))
+        columns = [column.scaled(float(factors.min())) for column in self.columns]
+        return replace(self, zones=tuple(zones), supports=tuple(supports), columns=tuple(columns))
+
+    @property
+    def with_rigid_columns(self) -> Self:
+        return replace(self, columns=tuple(column.fixed() for column in self.columns))

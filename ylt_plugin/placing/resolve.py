@@ -6,15 +6,18 @@ import numpy as np
 import shapely
 
 from ..codes.choices import choices_of
+from ..codes.sections import Section
 from ..errors import InputError
 from ..geometry import TOUCH, Geometry, only, parts, tidy, union
 from ..model.questions import Question
 from ..model.slab import Load, Slab, Support
 from ..strength.criteria import sphere
 from .accounts import Ledger
+from .added_bars import with_bars_laid
 from .beams import beam_defaults, beam_warnings
+from .columns import with_columns
 from .covers import Cover, rim_of
-from .doubts import bare_zones, doubts_about, require_one_support_per_edge
+from .doubts import bare_zones, doubtful_limits, doubts_about, require_one_support_per_edge, require_sound_rigid_parts
 from .faces import two_faces
 from .groups import Bearing
 from .plan import Account, Frame, Plan
@@ -122,7 +125,7 @@ def _self_weight(load: Load, number: int, bearing: Bearing, ledger: Ledger) -> t
     size = load.q * frame.length**2 / frame.moment
     shapes = {weight: bearing.over_zones(number, zones) for weight, zones in weights.items()}
     loads = [
-        replace(load, geometry=part, q=weight * size, group=number, self_weight=False)
+        replace(load, geometry=part, q=weight * size, group=number, self_weight=False, weighs=True)
         for weight, part in shapes.items()
         if not part.is_empty
     ]
@@ -140,6 +143,14 @@ def _require_axes(slab: Slab) -> None:
         if load.along == "y" and slab.bearing:
             raise InputError(
                 f"on this wall along=y of '{load.name}' could mean two things; write z for up, or x for along"
+            )
+
+
+def _require_concrete(slab: Slab) -> None:
+    for support in slab.supports:
+        if support.links is not None and not any(isinstance(zone.section, Section) for zone in slab.zones):
+            raise InputError(
+                f"'{support.name}' has links, but the slab has no concrete section; give it h, cover and fck"
             )
 
 
@@ -168,11 +179,12 @@ def _code_choices(slab: Slab, frame: Frame) -> list[str]:
 
 def _with_notes(plan: Plan, defaults: list[str], warnings: list[str], questions: list[Question]) -> Plan:
     """A slab that was placed before has its notes already, and gets none twice."""
+    require_sound_rigid_parts(plan)
     faces = two_faces(plan)
     defaults = defaults + [text for text in beam_defaults(plan) if text not in defaults]
     warnings = warnings + doubts_about(plan) + beam_warnings(plan)
     warnings += [f"{question.what}; draw it as one line" for question in faces[:1]]
-    questions = list(dict.fromkeys([*plan.source.questions, *questions, *faces]))
+    questions = list(dict.fromkeys([*plan.source.questions, *questions, *faces, *doubtful_limits(plan)]))
     return replace(plan, defaults=tuple(defaults), warnings=tuple(dict.fromkeys(warnings)), questions=tuple(questions))
 
 
@@ -181,6 +193,11 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
 
     An `exact` slab was placed before, as a result file's was, and none of it is moved.
     """
+    if slab.bars:
+        laid, of_bars = with_bars_laid(slab, resolve)
+        plan = resolve(laid, exact)
+        return replace(plan, accounts=(*plan.accounts, *of_bars))
+    _require_concrete(slab)
     frame, warnings, defaults = _frame(slab), list(slab.warnings), list(slab.defaults)
     defaults += [text for text in _code_choices(slab, frame) if text not in defaults]
     _require_axes(slab)
@@ -225,5 +242,5 @@ def resolve(slab: Slab, exact: bool = False) -> Plan:
         loads.append(Load(bearing.floor, frame.length**2 / frame.moment))
     require_one_support_per_edge(supports, frame)
     plan = Plan(slab, frame, bearing.region, tuple(zones), tuple(supports), tuple(loads), accounts=tuple(accounts))
-    plan = _with_notes(plan, defaults, warnings, bare_zones(slab, shape, frame))
+    plan = with_columns(_with_notes(plan, defaults, warnings, bare_zones(slab, shape, frame)))
     return with_vehicles(plan) if slab.vehicles else plan

@@ -30,6 +30,7 @@ from .beams import weak_clamps
 from .plan import Plan
 
 MOST_FOLDS = 3
+MOST_MIRRORS = 4  # that are drawn
 EXACT = 1e-10
 
 
@@ -52,6 +53,28 @@ class Mirror:
     @property
     def line(self) -> Geometry:
         return shapely.LineString(self.point + np.outer([-3, 3], heading(self.angle)))
+
+
+def drawn_mirrors(plan: Plan) -> list[Mirror]:
+    found: list[Mirror] = []
+    for start, end in segments_of(*(s.geometry for s in plan.supports if s.is_mirror)):
+        if not any(np.allclose(mirror.image(np.array([start, end])), [start, end], atol=1e-6) for mirror in found):
+            x, y = unit(end - start)
+            found.append(Mirror(start, float(np.arctan2(y, x))))
+    return found[:MOST_MIRRORS]
+
+
+def _columns_match(plan: Plan, mirror: Mirror) -> bool:
+    """Whether each column's image resists turning as it does."""
+    centres = np.reshape([column.centre for column in plan.columns], (-1, 2))
+    if not len(centres):
+        return True
+    for column, number in zip(plan.columns, KDTree(centres).query(mirror.image(centres))[1]):
+        images = mirror.image(mirror.point + column.ways) - mirror.point
+        theirs = np.reshape([plan.columns[number].resistance(way) for way in images], (-1, 2))
+        if not np.allclose(theirs, np.column_stack([column.limits, column.stiffness]), rtol=1e-8, atol=0):
+            return False
+    return True
 
 
 def _state(plan: Plan, xy: Array, dimension: int, turn: Array) -> Array:
@@ -99,6 +122,8 @@ def _suits(plan: Plan, mirror: Mirror) -> bool:
 def is_mirror(plan: Plan, mirror: Mirror) -> bool:
     places = [plan.outline_graph[0], plan.features.mean(axis=1)]
     if any(KDTree(xy).query(mirror.image(xy))[0].max() > EXACT for xy in places[:2]):
+        return False
+    if not _columns_match(plan, mirror):
         return False
     if not _suits(plan, mirror) or any(
         s.is_wall and s.limits != (ANY, ANY) and along(mirror.line, segments_of(s.geometry)).any()
@@ -166,7 +191,15 @@ def half_of(plan: Plan, mirror: Mirror) -> Plan:
         loads += [
             replace(load, geometry=g, q=q) for g, q in zip(split(load.geometry), (load.q, load.q / 2)) if not g.is_empty
         ]
+    columns = []
+    for column in plan.columns:
+        kept = split(column.geometry)[0]
+        if abs((column.centre - mirror.point) @ normal) < 4 * TOUCH:
+            columns.append(column.halved(kept, heading(mirror.angle)))
+        elif not kept.is_empty:
+            columns.append(column)
     half = replace(plan, region=region, zones=tuple(zones), supports=tuple(supports), loads=tuple(loads))
+    half = replace(half, columns=tuple(columns))
     cut = half.features[along(mirror.line, half.features)]
     cut = cut[half.support_along(cut) < 0]
     return (

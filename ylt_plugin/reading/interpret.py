@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..geometry import Geometry, only, union
 from ..model import names
 from ..model.questions import Question
-from ..model.slab import Load, Opening, Slab, Support, Zone
+from ..model.slab import AddedBars, Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle, wheels_named
 from ..placing.resolve import resolve
 from .assign import Named, assign, gives_support, listed, named_as, same_name
@@ -34,7 +34,7 @@ def _supports(named: Named, defaults: list[str], warnings: list[str]) -> list[Su
         defaults.append(f"'{title}': " + ", ".join(f"{key}=0" for key in ("m", "m_top") if key not in name.keys))
 
     def support(shape: Geometry, kind: str) -> Support:
-        limits: dict[str, Any] = name.numbers
+        limits: dict[str, Any] = {**name.numbers, **{k: v for k, v in name.words.items() if k in ("size", "links")}}
         return Support(shape, kind, liftoff=liftoff, name=title, **limits)
 
     if group.lines is None or name.role in ("column", "bolt"):
@@ -68,6 +68,9 @@ def _load(named: Named) -> Load:
         factored=bool(name.switch("factored")),
         moment=name.numbers.get("moment"),
         angle=name.numbers.get("angle"),
+        size=name.words.get("size"),
+        diameter=name.numbers.get("diameter"),
+        thickness=name.numbers.get("thickness"),
     )
 
 
@@ -114,7 +117,7 @@ def _plain_zones(drawing: Drawing, named: list[Named], warnings: list[str]) -> l
     """The surfaces that are slab without being named so."""
     surfaces = [one for one in named if one.group.dimension == 2 and not one.group.geometry.is_empty]
     if all(one.name.role != "slab" for one in named):
-        cut_out = [one.group.geometry for one in surfaces if one.name.role in ("opening", "column")]
+        cut_out = [one.group.geometry for one in surfaces if one.name.role in ("opening", "column", "bars")]
         solid = [s for s in drawing.surfaces if not any(c.covers(s) for c in cut_out)]
         return [Zone(surface) for surface in solid or drawing.surfaces]
     grouped = union(one.group.geometry for one in surfaces)
@@ -198,6 +201,7 @@ def interpret(
         questions = []  # its names give every key, but leave out those that have the default value
     warnings += [f"{question.what}; {question.mend}" for question in questions]
     openings, supports, loads, vehicles, overlaps = [], [], [], [], dict[str, float]()
+    bars = []
     for one in named:
         try:
             if one.name.role in ("load", "dead"):
@@ -205,6 +209,9 @@ def interpret(
                 overlaps |= {one.title: one.group.overlap} if one.group.overlap else {}
             elif one.name.role == "vehicle":
                 vehicles.append(_vehicle(one, defined))
+            elif one.name.role == "bars":
+                layers: dict[str, Any] = {**one.name.numbers, **one.name.words}
+                bars.append(AddedBars(one.group.geometry, name=one.title, **layers))
             elif one.name.role == "opening":
                 openings.append(_opening(one))
             elif one.name.role not in (None, "ignore", "slab"):
@@ -231,4 +238,5 @@ def interpret(
         overlaps=overlaps,
         vehicles=vehicles,
         questions=[*drawing.questions, *questions],
+        bars=bars,
     )

@@ -21,6 +21,8 @@ def _questions(result: Mapping[str, Any]) -> Iterator[Question]:
         yield Question(LOADS, f"the other combinations: this result holds only '{result['governing']}'", ORIGINAL)
     if result.get("dead_load_alone"):
         yield Question(LOADS, "the live load: this result holds only the dead load", ORIGINAL)
+    if not result.get("arrangement", {}).get("whole", True):
+        yield Question(ARRANGEMENT, "the rest of the live load: this result holds only its worst arrangement", ORIGINAL)
     for vehicle in result.get("vehicles", ()):
         yield Question(VEHICLE, f"other places of '{vehicle['name']}': this result holds its wheels at one", ORIGINAL)
 

@@ -65,7 +65,7 @@ class Network:
     @cached_property
     def _spots(self) -> tuple[Array, Array]:
         """Where the deflection is held, and where the slope is."""
-        held = np.vstack([self.nodes[self.skeleton.probes], self.site.in_openings])
+        held = np.vstack([self.nodes[self.skeleton.probes], self.site.held])
         return held @ self.site.loads.turn, self.nodes[self.ends[self.skeleton.twins]].mean(
             axis=1
         ) @ self.site.loads.turn
@@ -239,6 +239,6 @@ class Motion:
 
     def mechanism(self) -> Mechanism:
         """The deflection on triangles that follow the lines, with the supports imposed again."""
-        network, plan = self.network, self.network.site.plan
+        network, plan = self.network, self.network.site.given
         mesh = mesh_with(plan, self.segments, network.nodes[network.skeleton.ends.ravel()])
         return Deflections(SlabMesh(plan, mesh), 1).supported(self._deflections(mesh.points))

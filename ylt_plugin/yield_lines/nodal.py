@@ -63,7 +63,7 @@ def with_neutral_axes(mechanism: Mechanism) -> Mechanism:
     slab_mesh = mechanism.space.slab_mesh
     if not slab_mesh.plan.gives_way:
         return mechanism
-    mesh, values = cut_at_zero(slab_mesh.mesh, mechanism.values)
+    mesh, values = cut_at_zero(slab_mesh.mesh, mechanism.control_values)
     return Deflections(SlabMesh(slab_mesh.plan, mesh), 1).supported(values)
 
 

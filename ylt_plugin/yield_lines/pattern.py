@@ -3,6 +3,7 @@
 Every method ends here: its deflection is put on triangles, and the rotations, rigid regions and work are found afresh.
 """
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -53,12 +54,14 @@ class BeamHinge:
 @dataclass(frozen=True)
 class MovingSupport:
     """One piece of a support that gives way. `force` is that on the part that moves, and `movement` its mean. Both are
-    positive where the slab sinks against a push, and negative where it rises against a pull."""
+    positive where the slab sinks against a push, and negative where it rises against a pull. A column that turns has
+    the `angle` of the side that goes down; its movement is then a rotation, and its force a moment."""
 
     name: str
     position: tuple[float, float]
     movement: float
     force: float
+    angle: float | None = None
 
     @property
     def work(self) -> float:
@@ -183,6 +186,20 @@ def moving_supports(mechanism: Mechanism) -> tuple[MovingSupport, ...]:
     return tuple(found)
 
 
+def turning_columns(mechanism: Mechanism) -> tuple[MovingSupport, ...]:
+    plan, turns, found = mechanism.space.slab_mesh.plan, mechanism.space.turns, []
+    for number in np.flatnonzero(np.abs(mechanism.turns) > 1e-7):
+        column, turn = plan.columns[turns.column[number]], float(mechanism.turns[number])
+        x, y = turns.way[number] * np.sign(turn)
+        moment = float(turns.limit[number]) * plan.frame.moment * plan.frame.length
+        position, angle = (
+            plan.frame.position(shapely.Point(column.centre)),
+            round(math.degrees(math.atan2(y, x)), 6) % 360,
+        )
+        found.append(MovingSupport(column.name, position, abs(turn) / plan.frame.length, moment, angle))
+    return tuple(found)
+
+
 def pattern_of(mechanism: Mechanism, method: str, why_above: str | None = None) -> Pattern:
     mechanism = mechanism.normalised()
     frame = mechanism.space.slab_mesh.plan.frame
@@ -204,5 +221,5 @@ def pattern_of(mechanism: Mechanism, method: str, why_above: str | None = None) 
         mechanism,
         why_above,
         _beam_hinges(mechanism),
-        moving_supports(mechanism),
+        moving_supports(mechanism) + turning_columns(mechanism),
     )

@@ -27,7 +27,7 @@ from ..geometry import (
 from ..model.supports import ANY, Support
 from ..placing.beams import STRAIGHT, Beams
 from ..placing.plan import Plan
-from .giving import giving_of
+from .giving import with_columns_as_bodies
 from .rays import Loads
 
 FREE, LIFTS, HELD = 0, 1, 2  # how a support restrains a node's deflection
@@ -42,10 +42,12 @@ def _restraint(support: Support) -> int:
 
 
 class Site:
-    """What all networks on one plan share."""
+    """What all networks on one plan share. In its own `plan`, each column that may turn is a rigid part of the slab,
+    on points that are `held` or that give way. Patterns are evaluated on the plan as `given`."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.loads, self.giving = plan, Loads(plan), giving_of(plan)
+    def __init__(self, given: Plan) -> None:
+        plan, held, giving = with_columns_as_bodies(given)
+        self.given, self.plan, self.loads, self.giving = given, plan, Loads(plan), giving
         self.rim = segments_of(shapely.orient_polygons(plan.region))
         # A beam, a joint or a rigid part's side is a wall that holds nothing: lines end on it, and may run along it.
         inner = plan.features[~along(plan.region.boundary, plan.features)]
@@ -71,7 +73,7 @@ class Site:
         voids = [v for v in parts(shapely.box(-2, -2, 2, 2).difference(plan.region), 2) if v.bounds[0] > -2]
         circles = [shapely.get_coordinates(shapely.maximum_inscribed_circle(void)) for void in voids]
         spots = [centre + 0.8 * norm(edge - centre) * heading(np.arange(3) * 2.1) for centre, edge in circles]
-        self.in_openings = np.reshape(spots, (-1, 2))
+        self.held = np.vstack([np.reshape(spots, (-1, 2)), held])
 
     def visible(self, segments: Array) -> Array:
         """Which segments stay inside the slab and cross no wall."""

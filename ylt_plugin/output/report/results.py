@@ -37,12 +37,19 @@ def check_tables(answer: Answer) -> str:
     for kind in kinds_of(checks):
         mine = [check for check in checks if check.kind == kind]
         rules = dict.fromkeys(f"{check.finding.clause}: {check.finding.formula}" for check in mine)
-        keys, unit = list(mine[0].finding.values), f" ({mine[0].finding.unit})" * bool(mine[0].finding.unit)
+        keys, unit = (
+            list(dict.fromkeys(key for check in mine for key in check.finding.values)),
+            f" ({mine[0].finding.unit})" * bool(mine[0].finding.unit),
+        )
         rows = [
             [_marked(check, plan, members), place(check.position), check.combination or ""]
             + [
                 f"{v:.4g}"
-                for v in (*(check.finding.values[key] for key in keys), check.finding.demand, check.finding.resistance)
+                for v in (
+                    *(check.finding.values.get(key, 0) for key in keys),
+                    check.finding.demand,
+                    check.finding.resistance,
+                )
             ]
             + [check.finding.clause * (len(rules) > 1), percent(check.utilisation) + " FAILS" * (not check.passes)]
             for check in mine

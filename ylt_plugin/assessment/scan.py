@@ -1,0 +1,92 @@
+"""The last net: one-way shear everywhere that no check of a support or a concentrated load stands for.
+
+It is sampled on a grid, and one depth from each wall, long load and change of section. At the worst places it is
+averaged over four depths across its direction, under the arrangement that is worst there.
+"""
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from ..codes.sections import Section
+from ..geometry import Array, Geometry, heading, left_of, near, norm, only, union, unit
+from ..meshing.generate import grid
+from ..model.slab import Zone
+from ..strength.criteria import hinge_curvature
+from .check import Check, Checks
+from .demand import Demand
+from .ends import solids_of
+from .questions import SLAB, area_of, is_concentrated, local_loads, steps_of
+from .shear import AVERAGED
+
+MOST_POINTS = 12_000  # of the grid
+WORST = 150  # places in each zone that are looked at closely
+ACROSS = np.linspace(-0.4, 0.4, 5) * AVERAGED  # in depths: the samples of a mean
+
+
+def _kept_clear(checks: Checks) -> tuple[Geometry, Geometry]:
+    """What is not scanned at all; and the shapes from which the scan keeps one depth."""
+    plan = checks.plan
+    solids, long = solids_of(plan), [load for load in local_loads(plan).values() if not is_concentrated(load, plan)]
+    supports = [support.geometry for support in plan.supports if support.bends or support.is_column or support.is_rigid]
+    lines = [load.geometry for load in long if load.dimension == 1]
+    steps = [line for _, _, line in steps_of(plan)]
+    unchecked = [load.geometry for load in local_loads(plan).values() if area_of(load, plan) is None]
+    unchecked += [s.geometry for s in plan.supports if s.is_point and not (s.size or s.diameter)]
+    depth = max(zone.section.thickness for zone in plan.zones if zone.section) * checks.mm
+    skipped = union([*checks.covered, *(shape.buffer(3 * depth) for shape in unchecked)])
+    return skipped, union([solids.long, *solids.piers, *supports, *lines, *steps])
+
+
+def _places(zone: Zone, d: float, checks: Checks, skipped: Geometry, apart: Geometry) -> tuple[Array, Geometry]:
+    """Points of a zone, and the part of it that is scanned."""
+    plan = checks.plan
+    room = only(zone.geometry.difference(skipped).difference(apart.buffer(0.99 * d, 4)), 2)
+    room = only(room.intersection(plan.with_footprints.buffer(-d / 2, join_style="mitre")), 2)
+    patches = [load.geometry.boundary for load in local_loads(plan).values() if load.dimension == 2]
+    lines = union([apart.buffer(d, 4).boundary, *patches]).intersection(room)
+    along = shapely.get_coordinates(only(lines, 1).segmentize(2 * d))
+    xy = np.vstack([grid(plan, max(2 * d, np.sqrt(plan.region.area / MOST_POINTS)), crossed=False), along])
+    return xy[near(room, xy)], room
+
+
+def _in_zone(
+    zone: Zone, section: Section, checks: Checks, demand: Demand, clear: tuple[Geometry, Geometry]
+) -> Check | None:
+    frame, d = checks.plan.frame, min(section.depth(f"bottom_{way}") for way in "xy") * checks.mm
+    xy, room = _places(zone, d, checks, *clear)
+    if not len(xy):
+        return None
+    shear = np.column_stack(
+        [demand.shear_across(xy, np.tile(way, (len(xy), 1)), d / 2) @ demand.plastic.unknowns for way in np.eye(2)]
+    )
+    worst = np.argsort(-norm(shear), kind="stable")[:WORST]
+    xy, normals = xy[worst], unit(shear[worst] + [1e-300, 0])
+    samples = (xy[:, None] + d * ACROSS[:, None] * left_of(normals)[:, None]).reshape(-1, 2)
+    counted = near(room, samples, d / 50).reshape(len(xy), -1)
+    weights = (counted / counted.sum(axis=1, keepdims=True)).ravel()
+    means = sparse.csr_array((weights, (np.arange(len(xy)).repeat(len(ACROSS)), np.arange(len(samples)))))
+    effects = demand.effects(means @ demand.shear_across(samples, normals.repeat(len(ACROSS), axis=0), d / 2)).plastic
+    forces = np.maximum(effects.greatest, -effects.least) * frame.moment / frame.length
+    moments = demand.space.sampling(xy, hinge_curvature(normals)) @ demand.plastic.unknowns
+    shares = (normals @ heading(np.radians(section.angle))) ** 2
+    findings = [section.shear(*row) for row in zip(forces.tolist(), shares.tolist(), (moments < 0).tolist())]
+    at = int(np.argmax(np.round([finding.utilisation for finding in findings], 6)))
+    line = shapely.LineString(xy[at] + d * AVERAGED / 2 * np.outer([-1, 1], left_of(normals[at]))).intersection(
+        zone.geometry
+    )
+    position, length = checks.position(shapely.Point(xy[at])), AVERAGED * d * frame.length
+    return Check("shear", SLAB, position, findings[at], checks.lines(line), averaged_over=length, run=())
+
+
+def scan(checks: Checks, demand: Demand) -> None:
+    """It answers for the slab itself, its changes of section, and the long loads on its concrete."""
+    plan, clear = checks.plan, _kept_clear(checks)
+    zones = [(zone, zone.section) for zone in plan.zones if isinstance(zone.section, Section)]
+    found = [_in_zone(zone, section, checks, demand, clear) for zone, section in zones]
+    worst = max(filter(None, found), key=lambda check: check.utilisation, default=None)
+    if worst and worst.utilisation > max((one.utilisation for one in checks.made if one.kind == "shear"), default=0):
+        checks.add(worst)
+    others = union(zone.geometry for zone in plan.zones if not isinstance(zone.section, Section))
+    long = {subject: load for subject, load in local_loads(plan).items() if not is_concentrated(load, plan)}
+    checks.answered.update([SLAB, *(subject for subject, load in long.items() if not others.intersects(load.geometry))])
