@@ -10,13 +10,9 @@ from typing import Any
 from .analysis import design as designs
 from .analysis import shakedown as shakedowns
 from .analysis.answer import Answer
-from .analysis.collapse import collapse
-from .analysis.combinations import governing
 from .analysis.explain import explained
-from .analysis.load_questions import with_model_questions
-from .analysis.loadings import loadings_of
-from .analysis.reliability import Analysis, with_reliability
 from .analysis.settings import Combination, Settings, units_of
+from .analysis.solve import each_combination, solved
 from .checking.verify import Verdict, verify_file
 from .errors import InputError, MechanismError
 from .model.numbers import box_of
@@ -79,16 +75,6 @@ def _run(
     return finished(answer)
 
 
-def _each_combination(analysis: Analysis, settings: Settings) -> Callable[[Plan, Clock], Answer]:
-    def one(plan: Plan, clock: Clock) -> Answer:
-        return with_reliability(analysis, plan, settings, clock)
-
-    def each(plan: Plan, clock: Clock) -> Answer:
-        return with_model_questions(governing(one, loadings_of(plan, settings), clock), plan, settings)
-
-    return each
-
-
 def solve(
     slab: Slab,
     method: str = "auto",
@@ -114,7 +100,7 @@ def solve(
     """
     search = (method, gap, time_limit, optimiser, simplify, reliability)
     settings = Settings(*search, combinations, units or {}, loads, accept, arrange, combination)
-    return _run(_each_combination(collapse, settings), slab, settings, progress, stop)
+    return _run(lambda plan, clock: solved(plan, settings, clock), slab, settings, progress, stop)
 
 
 def shakedown(
@@ -122,7 +108,13 @@ def shakedown(
 ) -> Result:
     """Estimates of the shakedown factor. The options are those of `solve`."""
     settings = Settings(**options)
-    return _run(_each_combination(shakedowns.shakedown, settings), slab, settings, progress, stop)
+    return _run(
+        lambda plan, clock: each_combination(shakedowns.shakedown, plan, settings, clock),
+        slab,
+        settings,
+        progress,
+        stop,
+    )
 
 
 def design(

@@ -1,19 +1,17 @@
 """The collapse load of one slab under one set of loads."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..bounds.lower import SafeField
 from ..bounds.lower_rounds import lower_work
 from ..bounds.reactions import reactions
 from ..elements.deflection import Mechanism
 from ..elements.unfold import whole_mechanism
 from ..errors import AnalysisError, DeadLoadError, InputError, MechanismError, reported
-from ..model.questions import ARRANGEMENT
-from ..model.supports import ANY
-from ..placing.arranged import Pieces, State
+from ..placing.arranged import Pieces
 from ..placing.plan import RIGID, Plan
 from ..placing.stability import require_stable
 from ..placing.symmetry import Folded, fold
@@ -26,13 +24,13 @@ from .beams import beams_in
 from .bracket import Bracket
 from .connection import connection_of
 from .dead_load import NO_STRENGTH, DeadLoad, brought_down, require_dead_load_carried, unchecked
-from .design_load import DesignLoad, at_design_load
+from .design_load import DesignLoad
 from .failure import place_of_failure
 from .findings import Residuals
+from .loadings import Loading
 from .patterns import Candidate, PatternSearch, by_mesh
-from .settings import Settings
-from .vehicle_checks import with_checks_at
-from .worst_arrangement import at_worst_arrangement, each_in_full
+from .settings import CHARACTERISTIC, Settings
+from .worst_load import Settled, each_in_full, under_worst_load
 from .worst_place import at_worst_place
 
 NEAR_ENOUGH = 0.1  # a pattern within this share of the upper bound is taken to show where the slab fails
@@ -101,8 +99,7 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     if pieces and has_vehicles:
         answer = each_in_full(partial(at_worst_place, _as_placed), pieces, settings, clock)
     elif pieces:
-        answer, whole, tried = at_worst_arrangement(partial(_as_placed, checked=False), pieces, settings, clock)
-        answer = _with_checks(answer, pieces, whole, tried, clock)
+        answer = under_worst_load(partial(_as_placed, checked=False), [Loading("", plan)], settings, clock)
     elif has_vehicles:
         answer = at_worst_place(_as_placed, plan, settings, clock)
     else:
@@ -110,15 +107,17 @@ def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     return replace(answer, arranged=True)
 
 
-def _with_checks(answer: Answer, pieces: Pieces, whole: SafeField | None, tried: list[State], clock: Clock) -> Answer:
-    """Where supports lift or give way, the forces of the pieces do not add, and each arrangement is checked itself."""
-    plan = pieces.plan
-    adds = all(support.limits == (ANY, ANY) for support in plan.supports if support.holds)
-    answer = at_design_load(answer, plan, whole, pieces if adds else None, clock)
-    if adds or not answer.bounds.is_safe:
-        return answer
-    others = [pieces.placed(state) for state in tried if state != pieces.whole]
-    return with_checks_at(answer, others, 0, clock, ARRANGEMENT)
+def suits_one_search(loadings: Sequence[Loading], settings: Settings) -> bool:
+    """Whether combinations may share a search, in which those that do not govern get only a pass. Those that the user
+    wrote each get a bracket, unless their load is arranged."""
+    plan, loads = loadings[0].plan, [load for loading in loadings for load in loading.plan.loads]
+    if plan.source.vehicles or settings.reliability or any(z.strength.lines_only or z.cov for z in plan.zones):
+        return False
+    return settings.method in ("auto", "bounds") and (settings.loads == CHARACTERISTIC or any(q.arrange for q in loads))
+
+
+def in_one_search(loadings: Sequence[Loading], settings: Settings, clock: Clock, settled: Settled) -> Answer:
+    return under_worst_load(partial(_as_placed, checked=False), loadings, settings, clock, settled)
 
 
 def _from_above(bracket: Bracket, method: str, clock: Clock) -> tuple[Answer, Mechanism]:
@@ -210,7 +209,7 @@ def _as_placed(plan: Plan, settings: Settings, clock: Clock, checked: bool = Tru
     ]
     answer = replace(answer, warnings=(*answer.warnings, *dict.fromkeys(failures)))
     if checked:
-        answer = design_load.added_to(answer, bracket.safe, answer._evidence.safe, clock)
+        answer = design_load.added_to(answer, bracket.safe, clock)
     evidence = answer._evidence
     connection = connection_of(evidence.mechanism or shown, evidence.safe)
     return replace(answer, beams=beams_in(shown, evidence.at_load), connection=connection)

@@ -43,7 +43,7 @@ def _index(answer: Answer) -> float | None:
     return answer.reliability.index if answer.reliability and answer.reliability.found else None
 
 
-def _row(loading: Loading, answer: Answer) -> CombinationResult:
+def row_of(loading: Loading, answer: Answer) -> CombinationResult:
     return CombinationResult(
         loading.name,
         loading.formula,
@@ -83,6 +83,6 @@ def governing(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Load
         arranged=all(answer.arranged for answer in answers.values()),
         at_load=with_envelope(own.at_load, [answer.at_load for answer in answers.values()]),
         governing=name,
-        combinations=tuple(_row(one, answers[one.name]) for one in loadings),
+        combinations=tuple(row_of(one, answers[one.name]) for one in loadings),
         warnings=(*own.warnings, *others),
     )

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from ..assessment.assess import assessed
+from ..assessment.assess import Assessment, assessed
 from ..assessment.demand import Demand
 from ..assessment.ends import sharp_places
 from ..bounds import at_load
 from ..bounds.lower import SafeField
 from ..bounds.lower_rounds import lower_work
+from ..elements.elastic import elastic_moments
+from ..elements.moments import Moments
 from ..errors import reported
+from ..meshing.slab_mesh import SlabMesh
+from ..model.supports import ANY
 from ..placing.arranged import Pieces
 from ..placing.plan import Plan
 from ..placing.symmetry import Folded
@@ -36,6 +40,32 @@ def field_at_load(plan: Plan, safe: SafeField, factor: float, copies: int, clock
     """On a mesh that is fine enough for the checks. `copies` is how often mirror lines repeat the plan."""
     fewest = FEWEST[any(zone.section for zone in plan.zones)] // copies
     return at_load.elastic_plastic(plan, safe, factor, at_load.Fineness(fewest, *sharp_places(plan)), clock)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The checks under one combination, with the `moments` and the reactions that they were made from."""
+
+    assessment: Assessment
+    moments: SafeField | None = None
+    at_load: AtLoad | None = None
+    warnings: tuple[str, ...] = ()
+    defaults: tuple[str, ...] = ()
+
+    @classmethod
+    def without_moments(cls, plan: Plan) -> "Checked":
+        return cls(assessed(plan, None, []))
+
+    def added_to(self, answer: Answer) -> Answer:
+        return replace(
+            answer,
+            _evidence=replace(answer._evidence, at_load=self.moments),
+            at_load=self.at_load,
+            checks=self.assessment.checks,
+            questions=(*answer.questions, *self.assessment.questions),
+            warnings=tuple(dict.fromkeys([*answer.warnings, *self.warnings])),
+            defaults=(*answer.defaults, *self.defaults),
+        )
 
 
 @dataclass
@@ -66,42 +96,50 @@ class DesignLoad:
                 return at_load.on_whole(self.found[0], self.folded)
         return None
 
-    def added_to(self, answer: Answer, safe: SafeField | None, on_whole: SafeField | None, clock: Clock) -> Answer:
-        """With the reactions at the design load, the checks, and the questions that they leave. `safe` carries the load
-        on the folded part."""
-        plan, defaults, failures = self.folded.whole, list(answer.defaults), list[str]()
-        moments, unique, factor = None, False, min(answer.lower or 0.0, 1.0)
-        if factor and safe and on_whole:
-            has_sections = any(zone.section for zone in plan.zones)
-            is_fine = len(safe.field.mesh.triangles) > MOST_AT_BOUND
-            spared = factor < 1 and is_fine and not has_sections and not self.found
-            moments = None if spared else self._found(safe, factor, clock, failures)
-            unique = moments is not None
-            if not unique:
-                moments = _stand_in(on_whole, factor)
-                instead = "the lower bound's field, which is one of many, stands in" if moments else "none are given"
-                if spared:
-                    defaults.append(f"{MOMENTS} were not sought, as the slab does not carry that load; {instead}")
-                else:
-                    failures.append(f"{MOMENTS} were not found; {instead}")
-        if plan.beams and moments:
+    def checked(self, safe: SafeField, on_whole: SafeField, factor: float, clock: Clock) -> Checked:
+        """`safe` carries this factor on the folded part."""
+        plan, defaults, failures = self.folded.whole, list[str](), list[str]()
+        is_fine = len(safe.field.mesh.triangles) > MOST_AT_BOUND
+        spared = factor < 1 and is_fine and not any(zone.section for zone in plan.zones) and not self.found
+        moments = None if spared else self._found(safe, factor, clock, failures)
+        unique = moments is not None
+        if not unique:
+            moments = _stand_in(on_whole, factor)
+            instead = "the lower bound's field, which is one of many, stands in" if moments else "none are given"
+            if spared:
+                defaults.append(f"{MOMENTS} were not sought, as the slab does not carry that load; {instead}")
+            else:
+                failures.append(f"{MOMENTS} were not found; {instead}")
+        if moments is None:
+            return replace(Checked.without_moments(plan), warnings=tuple(failures), defaults=tuple(defaults))
+        if plan.beams:
             defaults.append(BEAM_STIFFNESS)
-        demand = Demand.of(moments, unique, self.pieces, failures) if moments else None
+        demand = Demand.of(moments, unique, self.pieces, failures)
         assessment = assessed(plan, demand, failures)
-        return replace(
-            answer,
-            _evidence=replace(answer._evidence, at_load=moments),
-            at_load=AtLoad(factor, demand.reactions, unique) if demand else None,
-            checks=assessment.checks,
-            questions=(*answer.questions, *assessment.questions),
-            warnings=tuple(dict.fromkeys([*answer.warnings, *failures])),
-            defaults=tuple(defaults),
-        )
+        return Checked(assessment, moments, AtLoad(factor, demand.reactions, unique), tuple(failures), tuple(defaults))
+
+    def added_to(self, answer: Answer, safe: SafeField | None, clock: Clock) -> Answer:
+        on_whole = answer._evidence.safe
+        if not (answer.lower and safe and on_whole):
+            return Checked.without_moments(self.folded.whole).added_to(answer)
+        return self.checked(safe, on_whole, min(answer.lower, 1.0), clock).added_to(answer)
 
 
-def at_design_load(answer: Answer, plan: Plan, safe: SafeField | None, pieces: Pieces | None, clock: Clock) -> Answer:
-    """For an answer whose own load is a part of this plan's."""
-    return DesignLoad(Folded(plan, plan), pieces).added_to(answer, safe, safe, clock)
+def forces_add(plan: Plan) -> bool:
+    """Whether no support lifts or gives way, so that the elastic forces of several loads add."""
+    return all(support.limits == (ANY, ANY) for support in plan.supports if support.holds)
+
+
+def elastic_only(plan: Plan, heavier: SafeField, pieces: Pieces | None, _: Clock) -> Checked:
+    """Under less dead load than a field that was found already. The forces are greater there, but a column's moment may
+    count for more here."""
+    solved, failures = heavier.space.slab_mesh, list[str]()
+    space = Moments(SlabMesh(solved.plan.copy().with_loads(list(plan.loads)), solved.mesh), heavier.space.degree)
+    unknowns = elastic_moments(space, [space.slab_mesh.live, space.slab_mesh.dead]) @ [heavier.load_factor, 1]
+    moments = SafeField(space, unknowns, heavier.load_factor)
+    demand = Demand.of(moments, True, pieces, failures)
+    at_load = AtLoad(moments.load_factor, demand.reactions, False)
+    return Checked(assessed(plan, demand, failures), moments, at_load, tuple(failures))
 
 
 def with_envelope(own: AtLoad | None, others: Sequence[AtLoad | None]) -> AtLoad | None:

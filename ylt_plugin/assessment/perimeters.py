@@ -8,10 +8,9 @@ import numpy as np
 import shapely
 
 from ..codes.punch import CORNER, EDGE, INSIDE
-from ..geometry import Array, Geometry, as_lines, cross, dot, left_of, norm, only, parts, segments_of, unit
+from ..geometry import Array, Geometry, as_lines, cross, dot, heading, left_of, norm, only, parts, segments_of, unit
 
 ARC_PIECES = 32  # to a quarter turn, which leaves a perimeter 0.01% short
-RAYS = 2000  # that find what an opening hides, to a thousandth of the perimeter
 MOST_EDGES = 5  # free edges near one column that the perimeter may run to
 WIDE = np.radians(135)  # a bite that fills more of the view from a column is the slab's own edge
 SLOT = 0.65  # a bite is one if its mouth is under this share of its rim; a step's is 0.71
@@ -66,26 +65,35 @@ def _sweep(lines: Geometry) -> float:
     return total
 
 
-def _widened(opening: Geometry, centre: Array) -> Geometry:
-    """One that is longer towards the column than it is wide counts as sqrt(length x width) wide (Figure 6.14)."""
+def _angles(xy: Array, centre: Array) -> Array:
+    """Of the points along an outline, without jumps."""
+    return np.unwrap(np.arctan2(*(xy - centre).T[::-1]))
+
+
+def _shadow(opening: Geometry, centre: Array) -> Array:
+    """The angles between which it lies. One that is longer towards the column than it is wide counts as
+    sqrt(length x width) wide (Figure 6.14)."""
+    outline = shapely.get_coordinates(opening.exterior)
     away = np.array(opening.centroid.coords[0]) - centre
     axes = np.array([away, left_of(away)]) / (norm(away) or 1)
-    local = (shapely.get_coordinates(opening) - centre) @ axes.T
+    local = (outline - centre) @ axes.T
     length, width = np.ptp(local, axis=0)
-    if length <= width * (1 + 1e-6):
-        return opening
-    middle, half = (local[:, 1].min() + local[:, 1].max()) / 2, np.sqrt(length * width) / 2
-    front = np.array([[local[:, 0].min(), middle - half], [local[:, 0].min(), middle + half]]) @ axes + centre
-    return shapely.GeometryCollection([opening, shapely.LineString(front)])
+    if length > width * (1 + 1e-6):
+        middle, half = (local[:, 1].min() + local[:, 1].max()) / 2, np.sqrt(length * width) / 2
+        front = np.array([[local[:, 0].min(), middle + side * half] for side in (-1, 0, 1)]) @ axes + centre
+        outline = np.vstack([outline, front])
+    angles = _angles(outline, centre)
+    return np.array([angles.min(), angles.max()])
 
 
 def in_sight(lines: Geometry, area: Geometry, openings: list[Geometry]) -> Geometry:
     """Without what lies between the tangents from the area's centre to each opening."""
-    centre, pieces = np.array(area.centroid.coords[0]), segments_of(lines.segmentize(lines.length / RAYS))
-    ends = centre + 2 * unit(pieces.mean(axis=1) - centre)
-    rays = as_lines(np.stack([np.broadcast_to(centre, ends.shape), ends], axis=1))
-    hidden = np.any([shapely.intersects(_widened(opening, centre), rays) for opening in openings], axis=0)
-    return shapely.line_merge(shapely.MultiLineString(list(pieces[~hidden]))).simplify(1e-9)
+    centre = np.array(area.centroid.coords[0])
+    for opening in openings:
+        first, last = _shadow(opening, centre)
+        rim = centre + 4 * heading(np.linspace(first, min(last, first + 2 * np.pi - 1e-6), 9))
+        lines = lines.difference(shapely.Polygon([centre, *rim]))
+    return shapely.line_merge(only(lines, 1))
 
 
 def _width(area: Geometry, ways: Sequence[Array]) -> float:
@@ -105,8 +113,7 @@ def _part_left(area: Geometry, mirrors: Array) -> float:
 
 
 def _subtended(shape: Geometry, centre: Array) -> float:
-    offsets = np.unwrap(np.arctan2(*(shapely.get_coordinates(shape.exterior) - centre).T[::-1]))
-    return float(np.ptp(offsets))
+    return float(np.ptp(_angles(shapely.get_coordinates(shape.exterior), centre)))
 
 
 def notches_near(solid: Geometry, area: Geometry, reach: float) -> list[Geometry]:

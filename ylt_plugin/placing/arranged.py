@@ -7,11 +7,13 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from ..geometry import TOUCH, Array, Geometry, only, parts, tidy, union
 from ..model.slab import Load
 from .cells import Cell, cells_of, seams_of
 from .plan import Plan
+from .symmetry import fold, is_mirror
 
 State = frozenset[int]  # the pieces that are loaded
 EVERY_WAY = 3  # up to so many pieces, all their arrangements are tried
@@ -116,6 +118,24 @@ class Pieces:
         if len({id(piece.cell) for piece in self.each}) <= SMALL_FLOOR and not few:
             patterns += self._more_patterns()
         return list(dict.fromkeys([self.whole, *(frozenset(np.flatnonzero(one).tolist()) for one in patterns)]))
+
+    @cached_property
+    def _mirrored(self) -> list[Array]:
+        """For each mirror line of the wholly loaded slab, each piece's image."""
+        spots = shapely.get_coordinates(shapely.centroid([piece.cell.shape for piece in self.each]))
+        live = {load.group for load in self.plan.loads if not load.dead}
+        if len(live) > 1 or any(len(piece.loads) > 1 for piece in self.each):
+            return []  # loads that add up symmetrically need not each be symmetric
+        mirrors = [mirror for mirror in fold(self.plan).mirrors if is_mirror(self.plan, mirror)]
+        found = [KDTree(spots).query(mirror.image(spots)) for mirror in mirrors]
+        return [image for apart, image in found if apart.max() < 1e-8]
+
+    def images(self, state: State) -> list[State]:
+        """The arrangements that are the same as this one but for symmetry, always in the same order."""
+        found = [state]
+        for one in found:
+            found += {frozenset(image[sorted(one)].tolist()) for image in self._mirrored if one} - set(found)
+        return sorted(found, key=sorted)
 
     def pressures(self, xy: Array) -> Array:
         """[piece, point]"""

@@ -50,7 +50,7 @@ def _lines(plan: Plan) -> Geometry:
 
 
 def _hubs(plan: Plan) -> Array:
-    """The columns, the ends and corners of walls, and the points of walls that face a column."""
+    """The columns, the ends and corners of walls, and the points of walls that face a column or a wall's end."""
     members = [one for one in members_of(plan) if not one.support.is_bed]
     columns, ends = [np.empty((0, 2))], [np.empty((0, 2))]
     for one in members:
@@ -61,7 +61,8 @@ def _hubs(plan: Plan) -> Array:
     xy, lines = np.vstack([*ends, *columns]), _lines(plan)
     if len(xy) < 2:
         return xy
-    spots = np.vstack(columns)
+    loose_ends = shapely.get_coordinates(shapely.boundary(lines)) if lines.length else np.empty((0, 2))
+    spots = np.vstack([*columns, loose_ends])
     usual = float(np.median(KDTree(xy).query(xy, min(4, len(xy)))[0][:, -1]))
     for line in parts(lines, 1) if len(spots) else ():
         ways = shapely.shortest_line(shapely.points(spots), line)

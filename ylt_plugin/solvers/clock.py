@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from ..model.numbers import down, up
 
+SO_FAR = "the verdict so far is"
 GRACE = 2.0  # seconds past the time limit that the first bracket may take
 SEARCHING = 0.97  # of the time limit; checking and writing the finest mesh that this reaches takes about the rest
 
@@ -30,6 +31,9 @@ class Clock:
         if lower > 0:
             what, least, most = ("capacity", 1 / upper, 1 / lower) if self.designing else ("load", lower, upper)
             self.say(f"{what} factor between {down(least)} and {up(most)} (gap {max(1 - lower / upper, 0):.2%})")
+
+    def say_verdict(self, verdict: str) -> None:
+        self.say(f"{SO_FAR} {verdict.upper()}; what is running now tightens the bracket")
 
     @property
     def left(self) -> float:
