@@ -38,8 +38,18 @@ def read(
     vehicles: Mapping[str, Any] | None = None,
     within: Sequence[float] | None = None,
 ) -> Slab:
-    """The slab in a .geo, a DXF or a mesh. `parameters` and `groups` are `--set` and `--group`;
-    `code` and `vehicles` are those tables of the TOML file. `within` is a box, (x0, y0, x1, y1)."""
+    """The slab in a .geo, a DXF or a mesh.
+
+    Args:
+        path: the file.
+        parameters: values for those of a .geo, as with `--set`.
+        groups: roles for groups, by name or by tag, as with `--group`.
+        allow_commands: lets a .geo run shell commands.
+        scale: multiplies all coordinates.
+        code: national choices, as in the TOML file's [code].
+        vehicles: the user's own, as in its [vehicles].
+        within: a box (x0, y0, x1, y1) in the file's units, outside which nothing is read.
+    """
     roles = {str(key): role for key, role in (groups or {}).items()}
     box = None if within is None else box_of(within)
     model = ModelFile(Path(path), roles, allow_commands, scale, code, vehicles, within=box)
@@ -63,7 +73,7 @@ def _run(
     def finished(answer: Answer) -> Result:
         return result_of(replace(answer, _evidence=replace(answer._evidence, unfactored=plan), units=units))
 
-    with started(settings.time_limit, progress, stop) as clock:
+    with started(settings.time_limit, progress, stop, settings.cores) as clock:
         try:
             answer = work(plan, clock)
         except MechanismError as error:
@@ -92,21 +102,46 @@ def solve(
     accept: Sequence[str] = (),
     arrange: bool | None = None,
     combination: Sequence[str] = (),
+    cores: int | None = None,
 ) -> Result:
-    """The collapse load factor. `progress` receives lines of text; setting `stop` ends the run with the best so far.
+    """The bounds on the collapse load factor, the pattern, the checks and the verdict.
 
-    `loads` is "characteristic" or "design", `accept` lists kinds of open item, and `arrange` says whether live area
-    loads may stand on a part only. `combination` names the combinations to run, if not all.
+    Args:
+        slab: from `read`, or built in Python.
+        method: "auto", "bounds", "layout", "predict" or "mesh".
+        gap: the run ends when (upper - lower) / upper is this small.
+        time_limit: seconds, after which the run ends with the best bounds so far.
+        optimiser: how "predict" and "mesh" move their nodes.
+        simplify: the share of the load that a pattern with fewer lines may cost.
+        reliability: a level such as 0.9999 for each point's strength, or "find".
+        combinations: factors on the load cases.
+        units: labels for "force" and "length"; nothing is converted.
+        progress: is called with each line of progress.
+        stop: setting it ends the run with the best bounds so far.
+        loads: "characteristic" to make the combinations of EN 1990, or "design" if they are factored already.
+        accept: kinds of open item that the caller takes on.
+        arrange: whether live area loads may stand on a part only.
+        combination: the names of the combinations to run, if not all.
+        cores: the most to use; by default, all.
+
+    Raises:
+        InputError: for a model or an option that cannot be meant, and for a slab that falls under its dead load.
+        AnalysisError: if no bound was found.
     """
     search = (method, gap, time_limit, optimiser, simplify, reliability)
-    settings = Settings(*search, combinations, units or {}, loads, accept, arrange, combination)
+    settings = Settings(*search, combinations, units or {}, loads, accept, arrange, combination, cores)
     return _run(lambda plan, clock: solved(plan, settings, clock), slab, settings, progress, stop)
 
 
 def shakedown(
     slab: Slab, *, progress: Progress | None = None, stop: threading.Event | None = None, **options: Any
 ) -> Result:
-    """Estimates of the shakedown factor. The options are those of `solve`."""
+    """Estimates of the factor up to which the slab shakes down, as its live loads vary between `low` and `q`.
+
+    Args:
+        slab: from `read`, or built in Python.
+        progress, stop, options: as for `solve`.
+    """
     settings = Settings(**options)
     return _run(
         lambda plan, clock: each_combination(shakedowns.shakedown, plan, settings, clock),
@@ -126,7 +161,14 @@ def design(
     stop: threading.Event | None = None,
     **options: Any,
 ) -> Result:
-    """The least factor on all capacities, or the least steel. The other options are those of `solve`."""
+    """The least factor on all capacities; with sections, the bars and links too. Its `upper` is the safe end.
+
+    Args:
+        slab: from `read`, or built in Python.
+        least_steel: chooses each zone's four capacities instead, for the least steel.
+        minimum: the least capacity that `least_steel` may give.
+        progress, stop, options: as for `solve`.
+    """
     settings = Settings(**options)
     if minimum and not least_steel:
         raise InputError("a minimum capacity applies to the least-steel design only; add --least-steel")
@@ -144,6 +186,10 @@ def design(
 
 
 def verify(path: str | PathLike[str]) -> Verdict:
-    """Checks the bounds in a result file again, with no solver."""
+    """Checks the bounds in a result file again, with no solver.
+
+    Args:
+        path: a .msh that `Result.write` or `ylt solve` wrote.
+    """
     with about(path):
         return verify_file(Path(path))

@@ -34,7 +34,8 @@ from .findings import (
 class Evidence:
     """The fields behind the numbers, in the plan's units. `mechanism` gives the upper bound; `flow` is the best one
     that bends as well as hinges, which shows where the slab dissipates. `dead_safe` carries the dead load alone,
-    and `at_load` is the elastic-plastic field under the design load. `unfactored` is the plan before any factors."""
+    and `at_load` is the elastic-plastic field under the design load. `unfactored` is the plan before any factors.
+    `by_hand` is a simpler pattern, where the one that is shown has too many lines to follow."""
 
     plan: Plan
     safe: SafeField | None = None
@@ -44,6 +45,7 @@ class Evidence:
     dead_safe: SafeField | None = None
     at_load: SafeField | None = None
     unfactored: Plan | None = None
+    by_hand: Pattern | None = None
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,36 @@
-"""From the capacities that a design needs to bars and plates, analysed again as they would be built."""
+"""From the capacities that a design needs to bars, links and plates, analysed again as they would be built."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from ..codes.sections import LAYERS
+import numpy as np
+import shapely
+
+from ..assessment.check import Check
+from ..assessment.demand import Demand
+from ..assessment.redistribution import SLIGHT, ElasticMoments
+from ..bounds.at_load import elastic_field
+from ..bounds.lower_rounds import first_lower_mesh
+from ..codes.punch import AUTO
+from ..codes.sections import LAYERS, Section
 from ..errors import AnalysisError, InputError
 from ..model.names import spell
 from ..model.questions import PUNCHING, ROTATION, SCOPE, SHEAR, Question
-from ..model.slab import Slab, Zone
+from ..model.slab import Slab, Support, Zone
+from ..placing.arranged import Pieces
+from ..placing.marks import members_of
 from ..placing.plan import Plan
 from ..placing.resolve import resolve
 from ..strength.criteria import Criterion, Johansen
 from .answer import Answer
+from .design_load import FEWEST, forces_add
 from .findings import Bars, SizedZone
+
+Needs = dict[str, dict[str, float]]  # by each zone's name, its capacities
+MOST_TRIES = 5
+LEAST_SHARE = 0.78  # of its elastic moment that a layer keeps: a little more than needs no check of rotation
+MARGIN = 1.02  # on the steel that a check of shear asks for, as the forces move with it
+STEEL = 7.85  # t/m3
 
 
 def _keys(criterion: Criterion) -> dict[str, float]:
@@ -21,28 +39,150 @@ def _keys(criterion: Criterion) -> dict[str, float]:
     return {"m": float(criterion.keys()["m"])}
 
 
-def _sized(plan: Plan, needed: Plan) -> Slab:
+def _at_least(needs: Needs, name: str, more: dict[str, float]) -> None:
+    needs[name] = {
+        key: max(value, needs.get(name, {}).get(key, 0.0)) for key, value in (needs.get(name, {}) | more).items()
+    }
+
+
+def _needs_of(needed: Plan) -> Needs:
+    found: Needs = {}
+    for zone in needed.slab.zones:
+        _at_least(found, zone.name, _keys(zone.strength))
+    return found
+
+
+def is_elastic_enough(plan: Plan) -> bool:
+    """Whether each layer can be sized from its own elastic moments: concrete alone, on supports with no capacities."""
+    limited = any(s.bends or s.is_joint or s.m_top is not None or s.moment for s in plan.supports)
+    concrete = all(isinstance(zone.section, Section) for zone in plan.zones)
+    return concrete and forces_add(plan) and not limited and not plan.source.vehicles
+
+
+def elastic_needs(plans: Sequence[Plan]) -> Needs:
+    """The greatest mean moment on each layer, under all these loads in all their arrangements."""
+    found: Needs = {}
+    for plan in plans:
+        failures: list[str] = []
+        demand = Demand.of(elastic_field(plan, first_lower_mesh(plan), FEWEST[1]), True, Pieces.of(plan), failures)
+        if failures:
+            raise AnalysisError(failures[0])
+        moments = ElasticMoments(demand)
+        most = max(strips.moments.max() for strips in moments.strips.values())
+        for number, zone in enumerate(plan.zones):
+            for layer, key in LAYERS.items():
+                greatest = moments.strips[layer[-1]].moments[int("top" in layer), moments.zone == number].max(initial=0)
+                matters = greatest > SLIGHT * most or _keys(zone.strength)[key] > 0
+                _at_least(found, zone.name, {key: float(greatest * plan.frame.moment) if matters else 0.0})
+    return found
+
+
+def _sized(zone: Zone, needs: Needs, plan: Plan, needed: Plan) -> Zone:
+    if zone.name not in needs or (zone.criterion is None and len(plan.zones) > 1):
+        return zone
+    if zone.section is None:
+        scaled = [new.strength for new in needed.slab.zones if new.name == zone.name]
+        return replace(zone, criterion=max(scaled, key=lambda criterion: criterion.strength))
+    try:
+        return replace(zone, criterion=None, section=zone.section.carrying(needs[zone.name]))
+    except InputError as error:
+        raise InputError(f"'{zone.name}': {error}") from None
+
+
+def _may_have_links(support: Support) -> bool:
+    return support.is_column or (support.is_wall and not support.is_bolt)
+
+
+def _with_links(support: Support) -> Support:
+    return replace(support, links=AUTO, legs=None, pitch=None, rings=None) if _may_have_links(support) else support
+
+
+def _built(plan: Plan, needed: Plan, needs: Needs) -> Slab:
     """The slab as it was drawn, so that its weight follows any new thickness."""
-
-    def sized(zone: Zone) -> Zone:
-        wanted = [
-            new.strength
-            for old, new in zip(plan.zones, needed.slab.zones)
-            if (old.name, old.section) == (zone.name, zone.section)
-        ]
-        if not wanted or (zone.criterion is None and zone.section is None and len(plan.zones) > 1):
-            return zone
-        if zone.section is None:
-            return replace(zone, criterion=max(wanted, key=lambda criterion: criterion.strength))
-        try:
-            section = zone.section.carrying({key: max(_keys(c)[key] for c in wanted) for key in _keys(wanted[0])})
-        except InputError as error:
-            raise InputError(f"'{zone.name}': {error}") from None
-        built = replace(zone, criterion=None, section=section)
-        return replace(built, name=spell(built, longest=1000, as_drawn=True))
-
     supports = [replace(new, geometry=s.geometry) for s, new in zip(plan.source.supports, needed.slab.supports)]
-    return replace(plan.source, zones=[sized(zone) for zone in plan.source.zones], supports=supports)
+    if any(isinstance(zone.section, Section) for zone in plan.zones):
+        supports = [_with_links(support) for support in supports]
+    return replace(plan.source, zones=[_sized(z, needs, plan, needed) for z in plan.source.zones], supports=supports)
+
+
+def _for_shear(check: Check, built: Plan, floors: Needs) -> None:
+    """Asks for the bars that would pass a check of shear or punching. The resistance goes with their ratio's cube
+    root."""
+    if check.kind not in ("shear", "punching") or check.finding.unit not in ("MPa", "kN/m"):
+        return
+    lines = shapely.MultiLineString([built.frame.inward(np.array(line)) for line in check.lines])
+    for zone in built.zones:
+        if isinstance(zone.section, Section) and zone.geometry.dwithin(lines.convex_hull, 1e-6):
+            layers = [f"{'top' if check.finding.hogs else 'bottom'}_{way}" for way in "xy"]
+            more = MARGIN * check.utilisation**3
+            least = max(zone.section.capacity(layer) for layer in LAYERS) / 4
+            _at_least(floors, zone.name, {LAYERS[one]: more * (zone.section.capacity(one) or least) for one in layers})
+
+
+def _tonnes(built: Plan, checks: Sequence[Check]) -> tuple[float, float]:
+    """Of the bars and of the links, without laps, hooks and anchorages."""
+    sections = [(zone.geometry.area, zone.section) for zone in built.slab.zones if isinstance(zone.section, Section)]
+    bars = sum(area * section.area(layer) for area, section in sections for layer in LAYERS) / 1e6
+    sets = [(check.links.links, check.finding.values["d"]) for check in checks if check.links]
+    return STEEL * bars, STEEL * sum(one.rings * one.legs * one.leg_area * d for one, d in sets) / 1e9
+
+
+def _described(built: Plan, again: Answer) -> Bars:
+    zones = tuple(
+        SizedZone(zone.name, zone.geometry.area, zone.section.keys(), spell(zone, longest=1000, as_drawn=True))
+        for zone in built.slab.zones
+        if zone.section
+    )
+    return Bars(
+        zones, again.lower, again.upper, again.verdict, again.checks, again.questions, *_tonnes(built, again.checks)
+    )
+
+
+def _needed_links_only(built: Plan, checks: Sequence[Check]) -> Slab:
+    marks = {mark for check in checks if check.links and check.mark for mark in check.mark.split("+")}
+    linked = {member.number for member in members_of(built) if member.mark in marks}
+    near = {m.number for m in members_of(built) for c in checks if c.mark == m.mark and (c.overstress or 0) > 0.95}
+    supports = [
+        s if number in linked | near else replace(s, links=None) for number, s in enumerate(built.source.supports)
+    ]
+    return replace(built.source, supports=supports)
+
+
+def _tries(
+    plan: Plan, needed: Plan, needs: Needs, elastic: bool, gap: float, analyse: Callable[[Plan], Answer]
+) -> tuple[Plan, Answer]:
+    """Until the bars carry the load and pass their checks. Those from elastic moments are first lightened, once."""
+    floors: Needs = {}
+    scale, found, passed = 1.0, None, None
+    for count in range(MOST_TRIES):
+        wanted = {
+            name: {key: max(scale * value, floors.get(name, {}).get(key, 0)) for key, value in own.items()}
+            for name, own in needs.items()
+        }
+        try:
+            built = resolve(_built(plan, needed, wanted))
+            if found and built.zones == found[0].zones:
+                break
+            found = built, analyse(built)
+        except (InputError, AnalysisError):
+            if found is None:
+                raise
+            break
+        again = found[1]
+        failed = [check for check in again.checks if not check.passes]
+        if again.upper <= 1 and not failed:
+            needs_rotation = any(question.kind == ROTATION for question in again.open_items)
+            passed = passed if passed and needs_rotation else found
+            if count or not elastic:
+                break
+        if again.upper > 1:
+            scale *= again.upper / (1 - gap)
+        elif elastic and not count:
+            scale = max(again.upper / (1 - gap), LEAST_SHARE)
+        for check in failed:
+            _for_shear(check, built, floors)
+    assert found is not None
+    return passed or found
 
 
 def _doubts(bars: Bars | None) -> list[Question]:
@@ -58,20 +198,23 @@ def _doubts(bars: Bars | None) -> list[Question]:
     return [*failed, *(question for question in bars.questions if question.kind != SCOPE)]
 
 
-def with_bars(answer: Answer, plan: Plan, needed: Plan, analyse: Callable[[Plan], Answer]) -> Answer:
-    """`analyse` gives the factor that a plan's capacities need, whose upper end is at most 1 if they do."""
+def with_bars(
+    answer: Answer, plan: Plan, needed: Plan, loaded: Sequence[Plan], gap: float, analyse: Callable[[Plan], Answer]
+) -> Answer:
+    """`needed` has capacities that would do, and `loaded` is the plan under each combination. `analyse` gives the
+    factor that a plan's capacities need, whose upper end is at most 1 if they do."""
     assert answer.design is not None
     if not any(zone.section for zone in plan.zones):
-        return answer
-    bars, warnings, questions = None, answer.warnings, answer.questions
+        return replace(answer, design=replace(answer.design, slab=_built(plan, needed, _needs_of(needed))))
+    bars, slab, warnings, questions = None, None, answer.warnings, answer.questions
+    elastic = is_elastic_enough(plan) and not answer.design.least_steel
     try:
-        built = resolve(_sized(plan, needed))
-        again = analyse(built)
-        zones = (SizedZone(z.name, z.geometry.area, z.section.keys(), z.name) for z in built.slab.zones if z.section)
-        bars = Bars(tuple(zones), again.lower, again.upper, again.verdict, again.checks, again.questions)
+        needs = elastic_needs(loaded) if elastic else _needs_of(needed)
+        built, again = _tries(plan, plan if elastic else needed, needs, elastic, gap, analyse)
+        bars, slab = _described(built, again), _needed_links_only(built, again.checks)
     except (InputError, AnalysisError) as error:
         warnings += (f"no bars are given that would do: {error}",)
     if answer.design.least_steel:
         questions = tuple(dict.fromkeys([*questions, *_doubts(bars)]))
-    design = replace(answer.design, has_sections=True, bars=bars)
+    design = replace(answer.design, has_sections=True, bars=bars, slab=slab)
     return replace(answer, design=design, warnings=warnings, questions=questions)

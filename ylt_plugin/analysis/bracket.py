@@ -132,7 +132,9 @@ class Bracket:
             tolerance = ROUGH if rough else float(np.clip(self._open / 30, *LOWER_TOLERANCE))
             run = partial(lower_rounds.lower_round, as_solved(self.plan), mesh, tolerance)
             work = lower_rounds.lower_work(len(mesh.triangles))
-            if found := (yield Job("the lower bound", work, run, essential=not survey.recent)):
+            memory = lower_rounds.lower_memory(len(mesh.triangles))
+            found = yield Job("the lower bound", work, run, not survey.recent, memory)
+            if found:
                 survey.add(found)
                 if found.safe and found.safe.bound > self.lower:
                     self.safe, self._earlier = found.safe, self.safe
@@ -176,7 +178,11 @@ class Bracket:
 
         if last and self._is_full(last.field.mesh, upper_rounds.MOST_TRIANGLES, UPPER):
             part.full = True
-        elif found := (yield Job("the upper bound", upper_rounds.upper_work(triangles), run)):
+            return
+        found = yield Job(
+            "the upper bound", upper_rounds.upper_work(triangles), run, memory=upper_rounds.upper_memory(triangles)
+        )
+        if found:
             # If joining the points afresh has cost something, each mesh from here on holds the last.
             part.nested |= bool(last and found.load_factor > last.load_factor * (1 + self._open / 10))
             part.stuck = bool(last and abs(last.load_factor / found.load_factor - 1) < self._open / 25)

@@ -18,7 +18,7 @@ from ..placing.symmetry import Folded, fold
 from ..solvers.clock import Clock
 from ..solvers.jobs import Chain, Job
 from ..yield_lines.layout import MOST_LINES
-from ..yield_lines.pattern import pattern_of
+from ..yield_lines.pattern import BY_HAND, pattern_of
 from .answer import Answer, Evidence
 from .beams import beams_in
 from .bracket import Bracket
@@ -128,11 +128,15 @@ def _from_above(bracket: Bracket, method: str, clock: Clock) -> tuple[Answer, Me
     if mechanism is None or not np.isfinite(mechanism.load_factor):
         causes = "; ".join([*search.failures, *bracket.failures])
         raise AnalysisError(causes or f"{clock.ending} before any bound was found")
-    upper, pattern, failure, shown = mechanism.load_factor, None, None, mechanism
+    upper, pattern, by_hand, failure, shown = mechanism.load_factor, None, None, None, mechanism
     with reported(search.failures, "describing the mechanism"):
         chosen = search.chosen() if method != "bounds" else None
         if chosen:
             pattern = pattern_of(chosen.mechanism, chosen.method, _why_above(chosen, search, upper, clock))
+        simple = [candidate for candidate in search.candidates if candidate.lines <= BY_HAND]
+        if chosen and chosen.lines > BY_HAND and simple:
+            best = min(simple, key=lambda candidate: candidate.load_factor)
+            by_hand = pattern_of(best.mechanism, best.method, f"it is the best found of at most {BY_HAND} lines")
         if pattern and pattern.load_factor < upper * (1 + NEAR_ENOUGH):
             shown = pattern._mechanism
         failure = place_of_failure(shown, plan)
@@ -142,7 +146,7 @@ def _from_above(bracket: Bracket, method: str, clock: Clock) -> tuple[Answer, Me
         upper=min(upper, pattern.load_factor) if pattern else upper,
         converged=not clock.ran_out.is_set(),
         method=method,
-        _evidence=Evidence(plan, mechanism=mechanism.normalised(), flow=flow),
+        _evidence=Evidence(plan, mechanism=mechanism.normalised(), flow=flow, by_hand=by_hand),
         estimate=bool(caveats),
         pattern=pattern,
         predictions=search.predictions,

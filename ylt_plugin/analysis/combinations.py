@@ -1,7 +1,6 @@
 """Load combinations: each is solved on its own, and the governing one is reported."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ from ..errors import AnalysisError, InputError, MechanismError, prefix
 from ..model.questions import PUNCHING, ROTATION, SHEAR
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
+from ..solvers.jobs import as_they_end
 from .answer import Answer
 from .design_load import with_envelope
 from .findings import CombinationResult
@@ -21,7 +21,7 @@ OF_CHECKS = (PUNCHING, SHEAR, ROTATION)
 
 
 def _each(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Loading], clock: Clock) -> list[Answer]:
-    workers, waiting, lock = min(os.cpu_count() or 1, len(loadings)), [one.name for one in loadings], threading.Lock()
+    workers, waiting, lock = min(clock.cores, len(loadings)), [one.name for one in loadings], threading.Lock()
 
     def run(loading: Loading) -> Answer:
         with lock:
@@ -29,14 +29,26 @@ def _each(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Loading]
             waiting.remove(loading.name)
             plan = loading.plan.copy()
         try:
-            return analysis(plan, replace(clock.share(share), say=lambda text: clock.say(f"{loading.name}: {text}")))
+            return analysis(
+                plan,
+                replace(
+                    clock.share(share),
+                    cores=clock.cores // workers,
+                    say=lambda text: clock.say(f"{loading.name}: {text}"),
+                ),
+            )
         except (InputError, AnalysisError) as error:
             if isinstance(error, MechanismError):
                 error.combination = loading.name
             raise prefix(error, f"combination '{loading.name}'") from None
 
     with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(run, loadings))
+        futures = [pool.submit(run, loading) for loading in loadings]
+        for future in as_they_end(futures):
+            if future.exception():
+                pool.shutdown(wait=False, cancel_futures=True)
+                break
+    return [future.result() for future in futures]
 
 
 def _index(answer: Answer) -> float | None:

@@ -30,6 +30,8 @@ from .missing_steel import require_enough_layers
 from .reliability import AS_MEANS
 from .settings import Settings
 
+AGAIN = 0.02  # the least gap to which bars are analysed again: a step of their spacing is worth about as much
+
 
 def _as_given(plan: Plan) -> Plan:
     """Without the unit pressure that stands in for a live load."""
@@ -127,20 +129,21 @@ def _with_capacities(plan: Plan, capacities: np.ndarray) -> Plan:
 
 
 def _with_bars(answer: Answer, plan: Plan, needed: Plan, settings: Settings, clock: Clock) -> Answer:
-    again = replace(settings, method="bounds")
+    again = replace(settings, method="bounds", gap=max(settings.gap, AGAIN))
 
     def analyse(built: Plan) -> Answer:
-        found = _least_factor(_design_loads(built, again), again, clock)
+        found = _least_factor(_design_loads(built, again), again, clock.share(0.5))
         return with_model_questions(found, _as_given(built), again, needs_live=False)
 
     answer = with_model_questions(answer, _as_given(plan), settings, needs_live=False)
-    return with_bars(answer, plan, needed, analyse)
+    loaded = [one.plan for one in _design_loads(plan, settings)]
+    return with_bars(answer, plan, needed, loaded, again.gap, analyse)
 
 
 def design(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     """The least factor on all capacities. Its upper end is the safe one."""
     twice = any(zone.section for zone in plan.zones)
-    answer = _least_factor(_design_loads(plan, settings), settings, clock.share(0.55) if twice else clock)
+    answer = _least_factor(_design_loads(plan, settings), settings, clock.share(0.35) if twice else clock)
     # The margin lets a later analysis to the same gap show a lower bound of 1.
     needed = plan.strengthened(answer.upper / (1 - settings.gap))
     supports = needed.slab.supports

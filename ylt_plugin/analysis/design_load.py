@@ -10,10 +10,7 @@ from ..assessment.ends import sharp_places
 from ..bounds import at_load
 from ..bounds.lower import SafeField
 from ..bounds.lower_rounds import lower_work
-from ..elements.elastic import elastic_moments
-from ..elements.moments import Moments
 from ..errors import reported
-from ..meshing.slab_mesh import SlabMesh
 from ..model.supports import ANY
 from ..placing.arranged import Pieces
 from ..placing.plan import Plan
@@ -133,13 +130,10 @@ def forces_add(plan: Plan) -> bool:
 def elastic_only(plan: Plan, heavier: SafeField, pieces: Pieces | None, _: Clock) -> Checked:
     """Under less dead load than a field that was found already. The forces are greater there, but a column's moment may
     count for more here."""
-    solved, failures = heavier.space.slab_mesh, list[str]()
-    space = Moments(SlabMesh(solved.plan.copy().with_loads(list(plan.loads)), solved.mesh), heavier.space.degree)
-    unknowns = elastic_moments(space, [space.slab_mesh.live, space.slab_mesh.dead]) @ [heavier.load_factor, 1]
-    moments = SafeField(space, unknowns, heavier.load_factor)
+    moments, failures = at_load.elastic_field(plan, heavier.field.mesh, factor=heavier.load_factor), list[str]()
     demand = Demand.of(moments, True, pieces, failures)
-    at_load = AtLoad(moments.load_factor, demand.reactions, False)
-    return Checked(assessed(plan, demand, failures), moments, at_load, tuple(failures))
+    reactions = AtLoad(moments.load_factor, demand.reactions, False)
+    return Checked(assessed(plan, demand, failures), moments, reactions, tuple(failures))
 
 
 def with_envelope(own: AtLoad | None, others: Sequence[AtLoad | None]) -> AtLoad | None:

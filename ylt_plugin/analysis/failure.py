@@ -6,8 +6,9 @@ import shapely
 from ..elements import bernstein
 from ..elements.deflection import Mechanism
 from ..geometry import TOUCH, Array, feet, norm, segments_of
-from ..model.numbers import at
+from ..model.numbers import at, listed
 from ..model.questions import Place
+from ..placing.marks import members_of
 from ..placing.plan import Plan
 from .findings import Failure, NearSupport
 
@@ -51,8 +52,13 @@ def place_of_failure(mechanism: Mechanism, plan: Plan) -> Failure:
         x, y = (np.round(plan.frame.outward(xy), 3 - int(np.log10(plan.frame.length))) + 0.0).tolist()
         return x, y
 
+    def mark(number: int, xy: Array) -> str:
+        own = (member for member in members if member.number == number)
+        return min(own, key=lambda member: member.geometry.distance(shapely.Point(xy))).mark
+
+    members = members_of(plan)
     supports = [
-        NearSupport(plan.supports[number].name, plan.supports[number].is_column, outward(xy))
+        NearSupport(plan.supports[number].name, plan.supports[number].is_column, outward(xy), mark(number, xy))
         for number, xy in _around(peak, plan)
     ]
     box = (*outward(moving.min(axis=0)), *outward(moving.max(axis=0)))
@@ -61,16 +67,14 @@ def place_of_failure(mechanism: Mechanism, plan: Plan) -> Failure:
 
 def in_words(failure: Failure) -> list[str]:
     """Two sentences, without their full stops."""
-    columns = [at(support.position) for support in failure.supports if support.column]
-    around = [f"the {'columns' if len(columns) > 1 else 'column'} at {', '.join(columns)}"] if columns else []
-    around += dict.fromkeys(f"'{support.name}'" for support in failure.supports if not support.column)
+    marks = sorted({support.mark for support in failure.supports}, key=lambda mark: (mark[0], int(mark[1:])))
     where = "beside"
-    if len(around) > 1 or len(columns) > 1:
+    if len(marks) > 1:
         where = "in the bay between"
     elif len(failure.supports) > 1:
         where = "in the bay held by"
     corners = f"{at(failure.bounds[:2])} to {at(failure.bounds[2:])}"
     return [
-        f"It gives way {where} {' and '.join(around)}" if around else "It gives way as a whole",
+        f"It gives way {where} {listed(marks)}" if marks else "It gives way as a whole",
         f"The deflection is greatest at {at(failure.position)}; the part that moves reaches from {corners}",
     ]

@@ -7,6 +7,7 @@ from ..assessment.check import Check
 from ..bounds.reactions import MemberForce
 from ..geometry import Geometry
 from ..model.questions import Place, Question
+from ..model.slab import Slab
 from ..model.vehicles import Wheel
 from ..model.verdict import Bounds
 
@@ -16,6 +17,7 @@ class NearSupport:
     name: str
     column: bool
     position: Place
+    mark: str
 
 
 @dataclass(frozen=True)
@@ -180,11 +182,13 @@ class Bars:
     verdict: str | None
     checks: tuple[Check, ...]
     questions: tuple[Question, ...]
+    tonnes_of_bars: float
+    tonnes_of_links: float
 
 
 @dataclass(frozen=True)
 class Design:
-    """What to provide. `has_sections` says that `bars` were sought."""
+    """What to provide. `has_sections` says that `bars` were sought, and `slab` is the model with it all."""
 
     capacities: tuple[SizedZone, ...]
     fixities: tuple[Fixity, ...] = ()
@@ -193,6 +197,7 @@ class Design:
     has_sections: bool = False
     bars: Bars | None = None
     supports: tuple[SizedSupport, ...] = ()
+    slab: Slab | None = None
 
 
 @dataclass(frozen=True)

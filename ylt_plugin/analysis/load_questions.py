@@ -1,7 +1,7 @@
 """What a model's loads leave open, whatever the analysis finds."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..model.questions import ARRANGEMENT, FACTORS, KINDS, LOADS, SCOPE, SELF_WE
 from ..model.slab import Load
 from ..placing.bays import Layout, layout_of
 from ..placing.covers import loaded_part, rim_of
+from ..placing.marks import members_of
 from ..placing.plan import Plan
 from .answer import Answer
 from .loadings import Loading, action_of, all_loadings, case_of, is_upward, may_be_arranged, wants_arranging
@@ -220,11 +221,17 @@ def model_questions(plan: Plan, settings: Settings, needs_live: bool = True) -> 
     return tuple(dict.fromkeys([*found, *_scope(plan, settings, loadings)]))
 
 
+def marked(questions: Iterable[Question], plan: Plan) -> list[Question]:
+    columns = [member for member in members_of(plan) if member.support.is_column]
+    marks = {plan.frame.position(member.geometry): member.mark for member in columns}
+    return [replace(one, mark=marks.get(one.position, "")) if one.position else one for one in questions]
+
+
 def with_model_questions(answer: Answer, plan: Plan, settings: Settings, needs_live: bool = True) -> Answer:
     """With all that is open, in the order of the kinds, and with what the user accepts."""
     of_model = [one for one in model_questions(plan, settings, needs_live) if not (one.subject and answer.arranged)]
     asked = dict.fromkeys([*of_model, *answer.questions])
-    questions = sorted(asked, key=lambda question: (*KINDS, SCOPE).index(question.kind))
+    questions = sorted(marked(asked, plan), key=lambda question: (*KINDS, SCOPE).index(question.kind))
     warnings = answer.warnings
     if settings.loads == DESIGN and any(f != 1 for one in settings.combinations for f in one.factors.values()):
         warnings += ("--loads design says that the loads are factored, but the combinations factor them again",)

@@ -44,6 +44,7 @@ class Settings:
     accept: Sequence[str] = field(default=(), repr=False)
     arrange: bool | None = field(default=None, repr=False)
     combination: Sequence[str] = field(default=(), repr=False)
+    cores: int | None = field(default=None, repr=False)
 
     def _read_names(self) -> None:
         for key in ("accept", "combination"):
@@ -75,6 +76,8 @@ class Settings:
         ):
             if value not in known:
                 raise InputError(f"unknown {what} '{value}'. {suggestion(str(value), known)}")
+        if self.cores is not None and not (isinstance(self.cores, int) and self.cores >= 1):
+            raise InputError(f"cores must be a positive whole number, and not {self.cores!r}")
         if not 0 < self.gap < 1:
             raise InputError(f"the gap must lie between 0 and 100%, and is {self.gap:.4g}; write it like 1% or 0.01")
         if math.isnan(self.time_limit) or self.time_limit <= 0:

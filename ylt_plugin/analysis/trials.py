@@ -158,7 +158,12 @@ class Trials:
     def _round(self, key: Key, mesh: Mesh, tolerance: float) -> Chain:
         trial, case = self.each[key], self.cases[key.case]
         run = partial(lower_rounds.lower_round, as_solved(trial.plan), mesh, tolerance)
-        found = yield Job(TITLE, lower_rounds.lower_work(len(mesh.triangles)), run)
+        found = yield Job(
+            TITLE,
+            lower_rounds.lower_work(len(mesh.triangles)),
+            run,
+            memory=lower_rounds.lower_memory(len(mesh.triangles)),
+        )
         if found and found.safe and key.state == case.whole:
             case.fields.append(found.safe)
         least = min(filter(None, (one.own_bound for one in self.each.values())), default=np.inf)

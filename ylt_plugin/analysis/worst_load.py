@@ -17,6 +17,7 @@ from ..elements import bernstein
 from ..elements.deflection import Deflections, Mechanism
 from ..errors import AnalysisError, InputError, MechanismError, prefix, reported
 from ..meshing.slab_mesh import SlabMesh
+from ..model.numbers import counted
 from ..model.questions import ARRANGEMENT, LOADS, Question
 from ..model.slab import total_and_magnitude
 from ..placing.arranged import Pieces, State
@@ -61,7 +62,7 @@ def described(pieces: Pieces, state: State, tried: int) -> Arrangement:
 
 
 def left_untried(count: int, cause: str) -> Question:
-    return Question(ARRANGEMENT, f"{count} arrangement(s) of the live load: {cause}", MORE_TIME)
+    return Question(ARRANGEMENT, f"{counted(count, 'arrangement')} of the live load: {cause}", MORE_TIME)
 
 
 def _under(mechanism: Mechanism, plan: Plan) -> float:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..assessment.questions import concrete_of, depth_of
 from ..errors import AnalysisError, DeadLoadError, MechanismError, prefix
+from ..model.numbers import counted
 from ..model.questions import VEHICLE, Question
 from ..placing.plan import Plan
 from ..placing.stability import require_stable
@@ -59,7 +60,9 @@ def _left(search: Search, cut_short: str | None) -> Iterator[Question]:
         yield Question(VEHICLE, what, "analyse the route in shorter parts")
     lost = [state for state, trial in search.trials.items() if not trial.bound and (trial.bounds or not cut_short)]
     if lost:
-        what = f"{len(lost)} place(s) that gave no lower bound, and may be the worst: {search.in_words(lost[0])}"
+        what = (
+            f"{counted(len(lost), 'place')} that gave no lower bound, and may be the worst: {search.in_words(lost[0])}"
+        )
         yield Question(VEHICLE, what, "put the wheels there as a load, and solve that")
 
 

@@ -21,7 +21,7 @@ class Check:
 
     Punching has a `perimeter` and a `place`. Shear is `averaged_over` a length of the `run` of wall between two ends.
     `mark` is the plan's for what is checked. Punching has its `overstress` against the slab with no links, and may have
-    `links`, whose `rings` are drawn, and `advice`.
+    `links`, whose `rings` are drawn, `advice`, and the `moment` on its column.
     """
 
     kind: str
@@ -39,6 +39,7 @@ class Check:
     links: LinkResult | None = None
     rings: tuple[Line, ...] = ()
     advice: str | None = None
+    moment: tuple[float, float] | None = None
 
     @property
     def utilisation(self) -> float:

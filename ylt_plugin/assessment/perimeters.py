@@ -116,15 +116,15 @@ def _subtended(shape: Geometry, centre: Array) -> float:
     return float(np.ptp(_angles(shapely.get_coordinates(shape.exterior), centre)))
 
 
-def notches_near(solid: Geometry, area: Geometry, reach: float) -> list[Geometry]:
+def notches_near(solid: Geometry, area: Geometry, reach: float, slots_only: bool) -> list[Geometry]:
     """The bites out of a slab's outline that hide part of a perimeter as an opening does. A wide one is the slab's own
-    edge, and so is any but a slot that the area touches."""
+    edge. So is any but a slot, where the perimeter runs to an edge already."""
     found, centre = [], np.array(area.centroid.coords[0])
     for bite in parts(solid.convex_hull.difference(solid), 2):
         if bite.area < 1e-6 or not bite.dwithin(area, reach) or _subtended(bite, centre) > WIDE:
             continue
         mouth = bite.exterior.intersection(solid.convex_hull.exterior.buffer(1e-9)).length
-        if not bite.dwithin(area, 1e-7) or mouth < SLOT * (bite.length - mouth):
+        if not slots_only or mouth < SLOT * (bite.length - mouth):
             found.append(bite)
     return found
 

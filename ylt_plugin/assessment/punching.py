@@ -54,6 +54,7 @@ class Trial:
     perimeter: Perimeter
     concrete: Concrete
     outline: Outline
+    moment: tuple[float, float] | None
 
     @property
     def severity(self) -> tuple[bool, float]:
@@ -121,12 +122,14 @@ class Punching:
         is_round = whole.area > ROUND * shapely.minimum_bounding_circle(whole).area
         base = replace(base, outer=perimeter.lines.length * frame.length, along=perimeter.along * frame.length)
         base = replace(base, place=perimeter.place, part=perimeter.part, is_round=is_round)
-        found = []
+        found, couples = [], {}
         for force, *moment in states:
             off_centre = np.array(moment) * frame.length / (force or 1)
             own = tuple(replace(axis, eccentricity=float(off_centre @ way)) for way, axis in axes)
             punch = replace(base, force=abs(force) * frame.moment, axes=own)
             found.append((section.code.punching(punch, concrete, None, None), punch))
+            x, y = (np.array(moment) * frame.moment * frame.length).tolist()
+            couples[punch] = (x, y) if axes else None
         # Links are chosen or checked under the state that needs them most; the face is checked under them all.
         punch = max(found, key=lambda one: one[0].overstress)[1]
         worst_face = max(found, key=lambda one: one[0].finding.values["vEd,0"])[1]
@@ -134,10 +137,16 @@ class Punching:
         def length_at(distance: float) -> float:
             return float(outline(distance * mm).lines.length * frame.length)
 
-        punched = [
-            section.code.punching(one, concrete, source.links, length_at) for one in dict.fromkeys([punch, worst_face])
+        return [
+            Trial(
+                section.code.punching(one, concrete, source.links, length_at),
+                perimeter,
+                concrete,
+                outline,
+                couples[one],
+            )
+            for one in dict.fromkeys([punch, worst_face])
         ]
-        return [Trial(one, perimeter, concrete, outline) for one in punched]
 
     def record(self, source: Source, trials: list[Trial], position: Geometry | None = None) -> None:
         """The worst of them."""
@@ -150,7 +159,7 @@ class Punching:
             "punching",
             source.name,
             checks.position(source.area.centroid if position is None else position),
-            punched.finding,
+            replace(punched.finding, hogs=trial.concrete.face == "top"),
             checks.lines(trial.perimeter.lines),
             perimeter=trial.perimeter.lines.length * checks.plan.frame.length,
             place=trial.perimeter.place,
@@ -159,6 +168,7 @@ class Punching:
             links=punched.links,
             rings=tuple(line for a in distances for line in checks.lines(trial.outline(a * checks.mm).lines)),
             advice=punched.advice,
+            moment=trial.moment,
         )
         checks.add(check, source.subjects)
         reach = max([2 * d, *(a + 1.5 * d for a in distances)]) + COVERED * d

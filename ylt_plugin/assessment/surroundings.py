@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..codes.punch import Concrete
+from ..codes.punch import INSIDE, Concrete
 from ..codes.sections import Section
 from ..geometry import Array, Geometry, parts, segments_of, union
 from ..model.slab import Zone
@@ -71,7 +71,7 @@ class Surroundings:
             if isinstance(zone.section, Section):
                 row[:] = [zone.section.ratio(f"{face}_{way}") for way in "xy"]
         ratio = float(np.sqrt(np.prod(weights @ ratios / max(weights.sum(), 1e-300))))
-        return Concrete(section.h, d, ratio, section.fck, section.fyk)
+        return Concrete(section.h, d, ratio, section.fck, section.fyk, face)
 
     def piece_at(self, shape: Geometry) -> Geometry:
         return min(self._pieces, key=lambda piece: piece.distance(shape.representative_point()))
@@ -91,7 +91,7 @@ class Surroundings:
         solid, reach = shapely.Polygon(slab.exterior), max(sight, distance)
         holes = [hole for hole in map(shapely.Polygon, slab.interiors) if hole.dwithin(area, reach)]
         found = perimeter_of(area, distance, solid, holes, self._free(solid), self._mirrors)
-        notches = notches_near(solid, area, reach)
+        notches = notches_near(solid, area, reach, slots_only=found.place != INSIDE)
         if not notches:
             return found
         filled = shapely.orient_polygons(shapely.Polygon(union([solid, *notches]).buffer(0).exterior))

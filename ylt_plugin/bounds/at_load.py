@@ -110,6 +110,15 @@ def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fineness: Finene
     raise AnalysisError(f"no field passed the checks (Clarabel: {solution.status})")
 
 
+def elastic_field(plan: Plan, mesh: Mesh, fewest: int = 0, factor: float = 1.0) -> SafeField:
+    """It may pass yield."""
+    slab_mesh = SlabMesh(
+        replace(plan, zones=tuple(map(_cracked, plan.zones))), _finer(mesh, Fineness(fewest, NO_POINTS, 0))
+    )
+    space = Moments(slab_mesh, plan.moment_degree)
+    return SafeField(space, elastic_moments(space, [slab_mesh.live, slab_mesh.dead]) @ [factor, 1], factor)
+
+
 def on_whole(field: SafeField, folded: Folded) -> SafeField:
     if not folded.mirrors:
         return field

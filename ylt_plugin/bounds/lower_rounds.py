@@ -82,5 +82,10 @@ def lower_work(triangles: int) -> float:
     return 0.05 + 0.65 * (triangles / 1000) ** 1.28
 
 
+def lower_memory(triangles: int) -> float:
+    """Bytes."""
+    return 1.6e9 * triangles / MOST_TRIANGLES
+
+
 def lower_round(plan: Plan, mesh: Mesh, tolerance: float, clock: Clock) -> Lower:
     return lower_bound(Moments(SlabMesh(plan, with_layers(plan, mesh)), plan.moment_degree), clock, tolerance)

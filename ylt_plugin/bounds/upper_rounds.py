@@ -89,6 +89,11 @@ def upper_work(triangles: float) -> float:
     return 0.05 + 2.6 * (triangles / 1000) ** 1.25
 
 
+def upper_memory(triangles: float) -> float:
+    """Bytes."""
+    return 1.5e9 * triangles / MOST_TRIANGLES
+
+
 def upper_round(plan: Plan, mesh: Mesh, tolerance: float, clock: Clock) -> Mechanism:
     """A criterion from a file has many cones to a point, and is costly to evaluate, so it is given fewer points.
     So is a first mesh that is past the limit, to keep within the memory."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..codes.sections import Section
 from ..errors import InputError
+from ..model.numbers import counted
 from ..model.plane import with_places
 from ..model.questions import KINDS, Question
 from ..model.slab import total_and_magnitude
@@ -197,7 +198,7 @@ def _verdict(result: Record) -> Iterator[str]:
     )
     grounds = " and the checks" if "code_verdict" in result else ""
     if open_items:
-        grounds += f", with {open_items} item(s) open"
+        grounds += f", with {counted(open_items, 'item')} open"
     yield f"the verdict '{result['verdict']}' follows from the bounds{grounds}"
 
 

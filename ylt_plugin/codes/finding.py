@@ -13,6 +13,7 @@ class Finding:
     demand: float
     resistance: float
     unit: str = ""
+    hogs: bool = False  # for shear and punching: whether the bars that count are the top ones
 
     @property
     def utilisation(self) -> float:

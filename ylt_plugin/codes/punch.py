@@ -12,13 +12,14 @@ AUTO = "auto"  # as the value of `links`
 
 @dataclass(frozen=True)
 class Concrete:
-    """The slab where a force passes through it. `ratio` is that of the bars in tension."""
+    """The slab where a force passes through it. `ratio` is that of the bars in tension, which are in this `face`."""
 
     h: float
     d: float
     ratio: float
     fck: float
     fyk: float
+    face: str = "top"
 
 
 @dataclass(frozen=True)

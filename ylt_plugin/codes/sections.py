@@ -18,6 +18,8 @@ from .finding import Finding
 LAYERS = {"bottom_x": "mx", "bottom_y": "my", "top_x": "mx_top", "top_y": "my_top"}  # each with its capacity's key
 STEEL_MODULUS = 210  # GPa
 LEAST_GAP = 20  # between bars, or their diameter if that is more
+BAR_SIZES = (10, 12, 16, 20, 25, 32)
+CLOSEST = 75  # the least spacing that a design uses, which still lets a poker in
 USUAL_BAR = 20  # stands in for the diameter where a face has no bars
 
 
@@ -177,7 +179,7 @@ class Section:
         layers = {f"{'top' if hogs else 'bottom'}_{way}": share for way, share in (("x", along_x), ("y", 1 - along_x))}
         d = sum(self.depth(layer) * share for layer, share in layers.items())
         ratio = sum(self.ratio(layer) * share**2 for layer, share in layers.items())
-        return self.code.shear(force, d, ratio, self.fck)
+        return replace(self.code.shear(force, d, ratio, self.fck), hogs=hogs)
 
     @cached_property
     def criterion(self) -> Criterion:
@@ -220,29 +222,34 @@ class Section:
             if (bars := self.bars(layer))
         ]
 
-    def carrying(self, needed: Mapping[str, float]) -> Self:
-        """With each layer's bars at the widest spacing, in steps of 5 mm, that gives its capacity and the least steel.
-        A layer that needs bars and has none gets the size of the other face's."""
-        layers: dict[str, Any] = {layer: getattr(self, layer) for layer in LAYERS}
-        for layer, key in LAYERS.items():
-            if isinstance(layers[layer], float):
-                layers[layer] = needed[key]
-            elif needed[key] and not layers[layer]:
-                sizes = [bars.diameter for other in LAYERS if (bars := self.bars(other))]
-                layers[layer] = Bars(min(sizes, default=12), 1000)
-        sized = replace(self, **layers)
-        for layer in (layer for layer in LAYERS if sized.bars(layer)):
-            diameter, d = layers[layer].diameter, sized.depth(layer)
-            for spacing in range(int(self.code.widest_spacing(self.h) // 5 * 5), 0, -5):
-                try:
-                    area = (bars := Bars(diameter, spacing)).area
-                except InputError:
-                    raise InputError(f"no spacing of {diameter:g} mm bars is enough for {layer}") from None
-                enough = self.code.minimum_steel(area, d, self.fck, self.fyk).utilisation <= 1
-                if enough and self.code.bending(area, d, self.fck, self.fyk).moment >= needed[LAYERS[layer]]:
-                    layers[layer] = bars
+    def _bars_for(self, layer: str, moment: float, diameter: float) -> Bars:
+        """At the widest spacing that will do; and larger, where these would be crowded."""
+        for size in (diameter, *(size for size in BAR_SIZES if size > diameter)):
+            changed: dict[str, Any] = {layer: Bars(size, 1000)}
+            d = replace(self, **changed).depth(layer)
+            for spacing in range(int(self.code.widest_spacing(self.h) // 5 * 5), CLOSEST - 1, -5):
+                area = Bars(size, spacing).area
+                bending = self.code.bending(area, d, self.fck, self.fyk)
+                if self.code.ductility(bending.x, d, self.fck).utilisation > 1:
                     break
-        return replace(self, **layers)
+                if bending.moment >= moment and self.code.minimum_steel(area, d, self.fck, self.fyk).utilisation <= 1:
+                    return Bars(size, spacing)
+        raise InputError(f"no ductile bars give {layer} the {moment:.4g} kNm/m that it needs; deepen the slab")
+
+    def carrying(self, needed: Mapping[str, float]) -> Self:
+        """With bars in each layer that give its capacity and the least steel, and are ductile. Spacings go in steps of
+        5 mm. A layer that needs bars and has none starts from the smallest of the others."""
+        found = self
+        for layer in sorted(LAYERS, key=lambda layer: layer[-1] != self.outer):
+            own, moment = self.bars(layer), needed[LAYERS[layer]]
+            changed: dict[str, Any] = {}
+            if isinstance(getattr(self, layer), float):
+                changed[layer] = moment
+            elif own or moment:
+                smallest = min((bars.diameter for other in LAYERS if (bars := self.bars(other))), default=12)
+                changed[layer] = found._bars_for(layer, moment, own.diameter if own else smallest)
+            found = replace(found, **changed)
+        return found
 
 
 @dataclass(frozen=True, init=False)

@@ -79,7 +79,7 @@ def _cell(options: Options, say: Callable[[str], None]) -> tuple[dict[str, Any],
     slab = slab_of(options, drawing_of(options, roughness=CELL_ROUGHNESS))
     settings = Settings(gap=options.get("gap", 0.01), time_limit=options.get("time_limit", CELL_TIME))
     output = None if "curvature" in options else outputs_of(options, ".json", [".json"], slab.sources)
-    with about(options["model"]), started(settings.time_limit, say, None) as clock:
+    with about(options["model"]), started(settings.time_limit, say, None, options.get("cores")) as clock:
         plan = resolve(slab)
         if output is None:
             data = asdict(support_function(plan, options["curvature"], settings.gap, clock))

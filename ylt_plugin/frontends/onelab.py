@@ -14,6 +14,7 @@ from ..output.gmsh_text import MODEL, WORDS, words_view
 from ..output.report.title import FIELDS as TITLE_FIELDS
 from ..output.report.title import titled
 from ..reading.files import checksum
+from ..solvers.clock import SO_FAR
 from .link import ERROR, INFO, MERGE, PARSE, STATUS, WARNING, Link
 from .options import Options, merged, read_config, title_of
 from .panel import Panel
@@ -146,6 +147,7 @@ class Window:
         ]
         self.panel.replace_views(model_script(plan, units) + words_view("Notes", texts))
         self.show("model")
+        self.panel.warn(plan.warnings)
         for text in plan.warnings:
             self.link.send(WARNING, text)
         return options | {"edited": {key.rpartition("/")[2].lstrip("0123456789"): v for key, v in edited.items()}}, slab
@@ -180,11 +182,21 @@ class Window:
             self.write_report()
 
     def _progress(self) -> Callable[[str], None]:
+        settled: list[str] = []
+
         def say(text: str) -> None:
-            self.panel.tell(status=text.rpartition("between ")[2].partition(" (")[0].replace(" and ", " to "))
+            if text.startswith(SO_FAR):
+                settled[:] = ["T" + text[1:].partition(";")[0]]
+                self.panel.tell(
+                    verdict=f"{text.removeprefix(SO_FAR).partition(';')[0].strip()}: so far", status="tightening"
+                )
+            else:
+                self.panel.tell(status=text.rpartition("between ")[2].partition(" (")[0].replace(" and ", " to "))
             self.link.send(INFO, text)
             self.link.send(STATUS, text)
-            self.panel.replace_views(words_view("Progress", ["Solving", text]), [WORDS])
+            self.panel.replace_views(
+                words_view("Progress", [*settled, "Tightening the bracket" if settled else "Solving", text]), [WORDS]
+            )
 
         return say
 
@@ -204,6 +216,7 @@ class Window:
             gap=gap,
             status="converged" if result.converged else "ended early",
         )
+        self.panel.warn(result.warnings)
         self.link.send(STATUS, str(result).splitlines()[0])
 
     def run(self) -> None:

@@ -87,6 +87,7 @@ OPTIONS = {
     "time_limit": Option(
         number, f"{ANALYSES} sweep cell", "SECONDS", "stop with the best so far (default: 120; 600 for a cell)"
     ),
+    "cores": Option(count, f"{ANALYSES} sweep cell", "N", "use at most so many cores (default: all)"),
     "optimiser": Option(word, "solve sweep", "NAME", f"for predict and mesh: {', '.join(OPTIMISERS)}"),
     "simplify": Option(share, "solve", "2%", "give the pattern with the fewest lines within this of the best"),
     "reliability": Option(
@@ -115,7 +116,7 @@ OPTIONS = {
         _path,
         f"{ANALYSES} sweep cell convert",
         "FILE",
-        "result: .msh, .vtu, .inp or .med; .csv for sweep; .json for cell; .geo for convert",
+        "result: .msh, .vtu, .inp or .med; .csv for sweep; .json for cell; .geo for convert and design",
     ),
     "follow_yield_lines": Option(switch, "solve", "", "make the mesh of an .inp or .med follow the yield lines"),
     "report": Option(_path, ANALYSES, "FILE.html", "write a calculation report"),
@@ -221,7 +222,7 @@ def warnings_of(options: Options) -> list[str]:
 def analysis_options(options: Options, command: str) -> Options:
     """The keyword arguments of the command's Python function."""
     keys = ["method", "gap", "time_limit", "optimiser", "simplify", "reliability", "least_steel", "minimum"]
-    keys += ["combination", "loads", "arrange", "accept"]
+    keys += ["combination", "loads", "arrange", "accept", "cores"]
     found = {key: options[key] for key in keys if key in options and command in OPTIONS[key].commands.split()}
     return found | {"combinations": options.get("combinations", []), "units": options.get("units", {})}
 

@@ -38,12 +38,14 @@ FIELDS = {
     "method": Field("4Method", "Method", "auto gives the pattern and both bounds", METHODS),
     "gap": Field("5Gap", "Gap", "How close the bounds must come", ("5%", "2%", "1%", "0.5%", "0.2%")),
     "time_limit": Field("6Time limit (s)", "Time limit (s)", "The run then ends with the best bounds so far"),
+    "cores": Field("6aCores", "Cores", "The most to use; by default all"),
     "combination": Field("7Combination", "Combination", "From the TOML file; by default all, and the worst is shown"),
     "allow_commands": Field("8Allow shell commands", "Allow shell commands", "When ylt reads the .geo", ("no", "yes")),
 }
 RESULTS = {
     "verdict": "0Verdict",
     "open": "0bOpen",
+    "warnings": "0cWarnings",
     "combination": "0aCombination",
     "lower": "1Lower bound (safe)",
     "upper": "2Upper bound",
@@ -86,7 +88,10 @@ class Panel:
         """`own` names the model's parameters. With `forget`, what was typed goes back to its default."""
         forms = {"moment": " ({force}·{length}/{length})", "pressure": " ({force}/{length}²)"}
         labels = {key: form.format_map(units) if len(units) == 2 else "" for key, form in forms.items()}
-        words = " ".join(own).lower()
+        words, looks = " ".join(own).lower(), [labels, list(combinations), sorted(own)]
+        if not forget and self.recall("looks") == looks and self.link.get(f"{self.name}/{FIELDS['gap'].path}"):
+            return  # setting a field again would wipe what is being typed in it
+        self.keep("looks", looks)
         for key, field in FIELDS.items():
             path = f"{self.name}/{field.path}"
             typed = (None if forget else self.link.get(path)) or UNTOUCHED
@@ -128,21 +133,25 @@ class Panel:
         return given | {"allow_commands": allowed}
 
     def tell(self, **values: str) -> None:
-        """Scripts that drive gmsh find the same figures under `9Result`."""
+        """Every row is always there, so that none moves under the user's hand. Scripts that drive gmsh find the same
+        figures under `9Result`."""
         for key, value in values.items():
-            word = value.partition(":")[0] if key == "verdict" else value
-            path, colour = RESULTS[key], HIGHLIGHTS.get(word, "")
-            seen = key not in ("combination", "open") or value != "-"
+            word = value.partition(":")[0] if key in ("verdict", "warnings") else value
+            path, colour = RESULTS[key], "Khaki" if key == "warnings" and value != "-" else HIGHLIGHTS.get(word, "")
             self.link.set(
                 f"{TOP}/{path}",
                 word,
-                label=path.lstrip("01234ab"),
+                label=path.lstrip("01234abc"),
                 hint=value,
                 fixed=True,
-                visible=seen,
                 Highlight=colour,
             )
             self.link.set(f"{self.name}/9Result/{path}", value, fixed=True, visible=False)
+
+    def warn(self, warnings: Sequence[str]) -> None:
+        self.tell(
+            warnings=f"{len(warnings)}, in the drawing and the messages: {'; '.join(warnings)}" if warnings else "-"
+        )
 
     def clear(self, status: str) -> None:
         self.tell(**dict.fromkeys(RESULTS, "-") | {"status": status})

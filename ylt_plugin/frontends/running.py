@@ -19,6 +19,7 @@ from ..reading.files import checksum
 from ..reading.formats import about
 from ..reading.interpret import OVERRIDES
 from ..reading.model_file import ModelFile
+from .companion import companion_of, write_companion
 from .options import Options, analysis_options, changes_of, config_notes, number, passed_over, title_of, warnings_of
 
 
@@ -107,7 +108,11 @@ def analyse(
 
     A slab that falls before it is loaded is an error, with its pictures written. The window shows it as a result.
     """
-    output, fallen = outputs_of(options, ".msh", WRITERS, slab.sources), None
+    output, fallen = (
+        outputs_of(options, ".msh", [*WRITERS, ".geo"] if command == "design" else WRITERS, slab.sources),
+        None,
+    )
+    companion = companion_of(output, options) if output.suffix.lower() == ".geo" else None
     try:
         with about_slab(options, slab):
             result: Result = getattr(api, command)(slab, progress=say, stop=stop, **analysis_options(options, command))
@@ -116,6 +121,9 @@ def analyse(
             raise
         result, fallen = error.result, error
     written, faults = _write(result, output if not fallen or options.get("window") else None, options)
+    if companion and output in written:
+        write_companion(companion, options)
+        written.append(companion)
     unwritten = [f"{path} was not written: {cause_of(fault)}" for path, fault in faults.items()]
     if fallen and not options.get("window"):
         drawn = [f"The mechanism is drawn in {', '.join(map(str, written))}"] if written else []

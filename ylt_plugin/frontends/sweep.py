@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import AnalysisError, InputError
 from ..output import canvas, charts
 from ..output.summary import notes
-from ..sweeps.run import MOST_POINTS, line_of, solved_rows
+from ..sweeps.run import MOST_POINTS, WORKER_DIED, line_of, solved_rows
 from ..sweeps.table import SWEEP_FORMAT
 from ..sweeps.workers import dask_cluster, local_processes
 from .options import Options, analysis_options, number
@@ -34,13 +34,22 @@ def sweep_command(options: Options, say: Callable[[str], None]) -> tuple[dict[st
     values = {name: values_of(given) for name, given in options.get("set", {}).items()}
     table = outputs_of(options, ".csv", [".csv"])
     try:
-        with dask_cluster(options["dask"]) if "dask" in options else local_processes(options.get("workers")) as pool:
+        with (
+            dask_cluster(options["dask"])
+            if "dask" in options
+            else local_processes(options.get("workers", options.get("cores"))) as pool
+        ):
             rows = solved_rows(
                 model_file_of(options | {"set": {}}), values, analysis_options(options, "sweep"), table, pool, say
             )
     except KeyboardInterrupt:
         raise AnalysisError(f"the sweep was interrupted; the same command resumes it from {table}") from None
     failed = [row for row in rows if row["error"]]
+    lost = [row for row in failed if row["error"] == WORKER_DIED]
+    if lost:
+        raise AnalysisError(
+            f"{line_of(lost[0], values)}. The other points are in {table}, and the same command tries again"
+        )
     if len(failed) == len(rows):
         raise InputError(f"every point failed; the first: {failed[0]['error']}")
     canvas.save(charts.sweep_figure(rows, list(values)), picture := options.get("plot", table.with_suffix(".png")))

@@ -50,3 +50,12 @@ def box_of(given: Any) -> tuple[float, float, float, float]:
     if x0 == x1 or y0 == y1:
         raise InputError(f"the box '{given}' has no area")
     return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
+
+
+def listed(words: Sequence[str]) -> str:
+    """Such as `C1, C2 and W1`."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count} {thing}" if count == 1 else f"{count} {thing}s"

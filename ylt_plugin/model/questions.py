@@ -14,13 +14,15 @@ Place = tuple[float, float]  # in the user's coordinates
 @dataclass(frozen=True)
 class Question:
     """`what` is the thing that is not settled, and `mend` what to type to settle it.
-    A check answers a question by naming its `subject`, so one with no subject can only be accepted."""
+    A check answers a question by naming its `subject`, so one with no subject can only be accepted.
+    `mark` is that of the column at its position."""
 
     kind: str
     what: str
     mend: str = ""
     position: Place | None = None
     subject: str = ""
+    mark: str = ""
 
 
 def by_hand(kind: str) -> str:

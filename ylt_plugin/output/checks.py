@@ -6,12 +6,9 @@ from typing import Any
 from ..assessment.check import KINDS, Check
 from ..model.numbers import at
 from ..model.questions import Question
+from .schedule import link_lines, where
 
 MOST_PLACES = 6  # that a line of text names; the JSON and the report have them all
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def kinds_of(checks: Iterable[Check]) -> list[str]:
@@ -25,24 +22,33 @@ def percent(utilisation: float) -> str:
 
 
 def check_lines(checks: Sequence[Check]) -> Iterable[str]:
-    """The worst of each kind."""
+    """The worst of each kind, and the links."""
     for kind in kinds_of(checks):
         mine = [check for check in checks if check.kind == kind]
         worst, failed = max(mine, key=lambda check: check.utilisation), sum(not check.passes for check in mine)
-        state = f"FAILS in {failed} of {len(mine)} checks" if failed else f"passes {len(mine)} check(s)"
-        where = f"{worst.name} at {at(worst.position)}"
-        if worst.combination:
-            where += f" under '{worst.combination}'"
+        if len(mine) == 1:
+            state = "FAILS" if failed else "passes"
+        else:
+            state = f"FAILS in {failed} of {len(mine)} checks" if failed else f"passes all {len(mine)} checks"
+        place = where(worst) + (f" under '{worst.combination}'" if worst.combination else "")
         figures = f"{worst.finding.demand:.4g} against {worst.finding.resistance:.4g} {worst.finding.unit}".strip()
         if worst.averaged_over:
             figures += f" over {worst.averaged_over:.3g} m"
-        yield f"{kind.capitalize()} {state}; at worst {percent(worst.utilisation)}: {figures}, {where}"
+        if failed and worst.links and worst.finding.unit != "MPa":
+            figures += f", by the rule {worst.finding.formula}"
+        yield f"{kind.capitalize()} {state}. The worst is {place}, at {percent(worst.utilisation)}: {figures}"
+        if failed and worst.advice:
+            yield f"  There {worst.advice}"
+        if kind == "punching":
+            yield from (f"  {line}" for line in link_lines(mine))
 
 
 def question_lines(questions: Sequence[Question], most: int | None = MOST_PLACES) -> Iterable[tuple[Question, str]]:
     """One line for each thing, with its places."""
     for first in {question.what: question for question in questions}.values():
-        places = list(dict.fromkeys(at(one.position) for one in questions if one.what == first.what and one.position))
+        places = list(
+            dict.fromkeys(one.mark or at(one.position) for one in questions if one.what == first.what and one.position)
+        )
         text, shown = first.what, places[:most]
         if shown:
             text += f", at {', '.join(shown)}"

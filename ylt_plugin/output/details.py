@@ -31,7 +31,7 @@ def check_row(check: Check) -> dict[str, Any]:
     finding = check.finding
     more = {"perimeter": check.perimeter, "beta": finding.values.get("beta"), "place": check.place}
     more |= {"averaged_over": check.averaged_over, "run": _plain(check.run), "combination": check.combination}
-    more |= {"mark": check.mark, "advice": check.advice}
+    more |= {"mark": check.mark, "advice": check.advice, "moment": _plain(check.moment)}
     if check.links:
         figures = _plain(check.links)
         more["links"] = figures.pop("links") | figures
@@ -102,6 +102,7 @@ def _bars(bars: Bars, accepted: Collection[str]) -> dict[str, Any]:
         "lower": bars.lower,
         "upper": bars.upper,
         "verdict": bars.verdict,
+        "tonnes": {"bars": bars.tonnes_of_bars, "links": bars.tonnes_of_links},
         "code_checks": [check_row(check) for check in bars.checks],
         "not_checked": question_rows(bars.questions, accepted),
     }

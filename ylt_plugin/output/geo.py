@@ -148,12 +148,13 @@ def _clipped(zones: Sequence[Zone]) -> list[Zone]:
     return [replace(z, geometry=only(union(map(clipped, z.pieces)), 2)) if z.added else z for z in zones]
 
 
-def write_geo(slab: Slab, path: Path) -> None:
+def write_geo(slab: Slab, path: Path, comments: Sequence[str] = ()) -> None:
     script, used = _Script(slab), set[str]()
     origin = re.sub(r"[^\w .-]", "_", printable(slab.name))
     lines = [f"{CONVERTED}, converted from {origin}. Each group's name is its role."]
     if any(zone.section for zone in slab.zones):
         lines.append("// The sections take their national choices from the TOML file's [code], or else the defaults.")
+    lines += [f"// {printable(text)}".replace("\n", " ") for text in comments]
     things: list[Thing] = [
         *_clipped(slab.zones),
         *slab.bars,

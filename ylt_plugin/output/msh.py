@@ -12,7 +12,7 @@ from ..geometry import Array
 from ..model.names import spell
 from ..model.slab import Zone
 from ..reading.msh import RESULT_FORMAT, result_digest, views_digest
-from .files import replacing, write_text
+from .files import write_pair
 from .gmsh_text import quoted
 from .record import answer_data, evidence_data
 from .sheet import Sheet
@@ -91,6 +91,5 @@ def write_msh(sheet: Sheet, path: Path) -> None:
         record["plane"] = [plane.offset, plane.bearing]
     stored = json.dumps(record, allow_nan=False).replace("$", r"\u0024")
     stored = re.sub(r'("(?:[^"\\]|\\.)*")|\], ', lambda match: match[1] or "],\n", stored)
-    with replacing(path) as scratch:
-        scratch.write_text(f"{text}$YltResult\n{stored}\n$EndYltResult\n", encoding="utf-8", newline="\n")
-        write_text(path.with_name(path.name + ".opt"), options_text(sheet, views))
+    whole = f"{text}$YltResult\n{stored}\n$EndYltResult\n"
+    write_pair(path, whole, path.with_name(path.name + ".opt"), options_text(sheet, views))

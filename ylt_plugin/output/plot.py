@@ -12,13 +12,13 @@ from matplotlib.ticker import MaxNLocator
 from ..analysis.answer import Answer
 from ..analysis.findings import PlacedVehicle
 from ..elements.bernstein import Field
-from ..geometry import Array, Geometry, left_of, near, norm
+from ..geometry import Array, Geometry, left_of, near, norm, segments_of
 from ..geometry import unit as direction
 from ..model.numbers import up
 from ..placing.plan import Plan
 from .canvas import FONT, WIDTH, Canvas, Size, lines, path_of
 from .checks import percent
-from .sketch import HOGGING, SAGGING, Sketch, model_sketch
+from .sketch import GREY, HOGGING, SAGGING, Sketch, model_sketch
 from .summary import headlines, labelled
 from .verdict import beside_verdict
 
@@ -72,7 +72,7 @@ def mechanism_figure(answer: Answer, height: float = HEIGHT, title: bool = False
     """The yield lines; or the mechanism's deflection, if there is no pattern."""
     canvas, sketch = _base(answer, (WIDTH - 0.3, height))
     if answer.pattern:
-        _yield_lines(canvas, answer)
+        sketch.keep_clear(_yield_lines(canvas, answer))
         caption = "Yield lines: sagging red, hogging blue and dashed" + ", hinges in beams ringed" * bool(
             answer.pattern.beam_hinges
         )
@@ -140,6 +140,13 @@ def _with_scale(canvas: Canvas, shown: ScalarMappable, title: str) -> Figure:
     return figure
 
 
+def _peaks(canvas: Canvas, x: Array, y: Array, values: Array) -> None:
+    """The greatest and the least of the samples."""
+    for at in (values.argmax(), values.argmin()):
+        if abs(values.flat[at]) > 0.02 * np.abs(values).max():
+            _tag(canvas, np.array([x.flat[at], y.flat[at]]), f"{values.flat[at]:.3g}", weight="bold")
+
+
 def moment_figures(answer: Answer, field: Field, kind: str, size: Size) -> list[Figure]:
     """Mx, My, Mxy, and how much of the capacity they use."""
     plan, figures = answer._evidence.plan, []
@@ -156,6 +163,7 @@ def moment_figures(answer: Answer, field: Field, kind: str, size: Size) -> list[
             levels = np.append(levels, 2 * levels[-1] - levels[-2]) - (levels[1] - levels[0]) / 2  # zero mid-band
             shown = _contours(canvas, x, y, moments[..., number] * plan.frame.moment, levels, "RdBu_r")
             title = labelled(f"{kind} moment {('Mx', 'My', 'Mxy')[number]}", answer.units, "moment")
+            _peaks(canvas, x, y, moments[..., number] * plan.frame.moment)
         else:
             shown = _contours(canvas, x, y, used.reshape(x.shape), np.linspace(-1e-9, 1, 11), "YlOrBr")
             title = "Share of the capacity that they use"
@@ -202,7 +210,11 @@ def checks_figure(answer: Answer, height: float) -> Figure:
         colour = "#a0006e" if not check.passes else "#d97a00" if check.utilisation > 0.75 else "#28825a"
         for line in check.lines:
             canvas.axes.plot(*np.transpose(line), color=colour, lw=1.4 if check.kind == "punching" else 4, zorder=6)
+        sketch.keep_clear(segments_of(shapely.MultiLineString(check.lines)))
+        for ring in check.rings:
+            canvas.axes.plot(*np.transpose(ring), color=GREY, lw=0.5, ls=(0, (2, 1.5)), zorder=5)
         top = max((xy for line in check.lines for xy in line), key=lambda xy: xy[0] + xy[1])
         sketch.label(np.array(top) + canvas.em * np.array([1.2, 0.5]), percent(check.utilisation), colour)
     canvas.draw(sketch.name_members())
-    return canvas.finished(below=["Punching and shear: demand as a share of resistance"])
+    rings = "; dashed grey: rings of links" if any(check.rings for check in answer.checks) else ""
+    return canvas.finished(below=[f"Punching and shear: demand as a share of resistance{rings}"])

@@ -10,15 +10,18 @@ from typing import Any
 from ..analysis.answer import Answer, Evidence
 from ..analysis.bracket import Step
 from ..bounds.reactions import Reaction
+from ..errors import InputError
 from ..model.slab import Slab
 from ..yield_lines.pattern import Pattern
 from ..yield_lines.predict import Prediction
 from .details import details_of
 from .exchange import write_inp, write_med, write_vtu
 from .files import require_writable, write_text
+from .geo import write_geo
 from .msh import write_msh
 from .record import answer_data
 from .report.title import titled
+from .schedule import link_lines
 from .sheet import Sheet
 from .summary import answer_text
 
@@ -72,12 +75,22 @@ class Result:
         return self._answer._evidence
 
     def write(self, path: str | PathLike[str], *, follow_yield_lines: bool = False) -> None:
-        """A .msh or .vtu with the fields, or an .inp or .med with a mesh that may follow the yield lines."""
+        """A .msh or .vtu with the fields, or an .inp or .med with a mesh that may follow the yield lines.
+        A design may be written as a .geo too: the model with what it chose."""
+        if self.kind == "design" and Path(path).suffix.lower() == ".geo":
+            return self._write_design(Path(path))
         require_writable(path := Path(path), self.slab.sources, WRITERS)
         writer, has_fields = WRITERS[path.suffix.lower()]
         writer(
             Sheet.of_fields(self._answer) if has_fields else Sheet.for_export(self._answer, follow_yield_lines), path
         )
+
+    def _write_design(self, path: Path) -> None:
+        design = self._answer.design
+        if design is None or design.slab is None:
+            raise InputError(f"{path} is not written, as no sections were found that would do")
+        require_writable(path, self.slab.sources, [".geo"])
+        write_geo(design.slab, path, link_lines(design.bars.checks, None) if design.bars else ())
 
     def plot(self, path: str | PathLike[str]) -> None:
         """The yield-line drawing, as .png, .svg or .pdf."""

@@ -128,6 +128,10 @@ class Sketch:
         self.strokes.append(Stroke(segments, colour, width))
         self._taken += [shapely.multilinestrings(segments)] * clear
 
+    def keep_clear(self, segments: Array) -> None:
+        """Labels stay off these lines, which something else draws."""
+        self._taken += list(shapely.linestrings(segments))
+
     def _dots(self, points: Geometry, colour: str, style: str) -> None:
         dots = shapely.buffer(np.array(parts(points, 0)), 0.36 * self.em, cap_style=style)  # type: ignore[call-overload]
         self.fills.append(Fill(union(dots), colour))

@@ -7,12 +7,12 @@ from ..analysis.answer import Answer
 from ..analysis.failure import in_words
 from ..analysis.findings import Arrangement, Connection
 from ..errors import printable
-from ..model.numbers import at, down, up
-from ..model.verdict import CARRIES
+from ..model.numbers import at, counted, down, up
+from ..model.verdict import CARRIES, still_open
 from .checks import check_lines, working_lines
 from .details import shown_bounds
 from .record import total_load
-from .verdict import accepted_lines, open_lines, scope_lines, verdict_text
+from .verdict import accepted_lines, lines_of_open, open_lines, scope_lines, verdict_text
 
 MOST_BOLTS = 12  # that a line of text names
 
@@ -108,7 +108,7 @@ def _collapse(answer: Answer) -> Iterable[str]:
     if answer.beams and not answer.beams.yield_too:
         yield "The slab gives way alone: the beams stay straight"
     elif answer.beams:
-        hinges = f" in {len(pattern.beam_hinges)} hinge(s)" if pattern and pattern.beam_hinges else ""
+        hinges = f" in {counted(len(pattern.beam_hinges), 'hinge')}" if pattern and pattern.beam_hinges else ""
         yield f"The mechanism goes through the beams, which do {answer.beams.share:.0%} of the work{hinges}"
     if pattern:
         sagging = sum(line.rotation > 0 for line in pattern.yield_lines)
@@ -116,10 +116,10 @@ def _collapse(answer: Answer) -> Iterable[str]:
             f"Yield lines: {sagging} sagging, {len(pattern.yield_lines) - sagging} hogging, "
             f"at a load factor of {up(pattern.load_factor)} (upper bound, by {pattern.method})"
         )
-        turning = dict.fromkeys(at(one.position) for one in pattern.supports if one.angle is not None)
+        turning = dict.fromkeys(one.mark for one in pattern.supports if one.mark)
         if turning:
             more = " and more" if len(turning) > MOST_BOLTS else ""
-            yield f"  Columns turn at {', '.join(list(turning)[:MOST_BOLTS])}{more}"
+            yield f"  The columns that turn are {', '.join(list(turning)[:MOST_BOLTS])}{more}"
         if pattern.why_above:
             yield f"  That is {pattern.load_factor / answer.upper - 1:.2%} above the upper bound: {pattern.why_above}"
     for p in answer.predictions if answer.method == "predict" else ():
@@ -151,11 +151,16 @@ def _design(answer: Answer) -> Iterable[str]:
     for one in design.supports:
         yield f"  '{one.support}' needs " + " ".join(f"{key}={value:g}" for key, value in one.limits.items())
     if bars:
-        yield "Sections that give those capacities:"
+        yield "Sections to provide, layer by layer:"
         yield from (f"  {zone.group}" for zone in bars.zones)
         state = "so they do in bending" if bars.upper <= 1 else "so they are NOT shown to do"
         yield f"  Analysed again, they need a factor of at most {up(bars.upper)}, {state}"
         yield from (f"  {line}" for line in check_lines(bars.checks))
+        yield from (f"  {line}" for line in lines_of_open(still_open(bars.questions, answer.accepted)))
+        yield f"  The verdict on them is {(bars.verdict or 'none').upper()}"
+        if bars.tonnes_of_bars:
+            tonnes = f"{bars.tonnes_of_bars:.3g} t of bars and {bars.tonnes_of_links:.2g} t of links"
+            yield f"  That is {tonnes}, without laps and anchorages"
 
 
 def _arranged(answer: Answer, found: Arrangement) -> str:
@@ -218,7 +223,7 @@ def model_lines(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[str
         yield f"Zone '{zone['name']}': area {amount(zone['area'], units, 'area')}, {', '.join(keys)}"
         yield from working_lines(zone["section"]) if "section" in zone else ()
     for s in model["supports"]:
-        extent = f"length {amount(s['length'], units, 'length')}" if "length" in s else f"{s['count']} {s['on']}(s)"
+        extent = f"length {amount(s['length'], units, 'length')}" if "length" in s else counted(s["count"], s["on"])
         extent += f", plastic moments m={s['m']:.6g} m_top={s['m_top']:.6g}" if "m" in s else ""
         extent += "".join(f", most {key} {s[key]:.6g}" for key in ("push", "pull", "moment") if key in s)
         yield f"Support '{s['name']}': {s['kind']}, {extent}" + (", free to lift off" if s["liftoff"] else "")
@@ -229,7 +234,7 @@ def model_lines(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[str
             sizes = f"a couple of {amount(q['moment'], units, 'beam')}, pressing down towards {q['angle']:g} degrees"
         yield f"{'Dead' if q['dead'] else 'Live'} load '{q['name']}': {sizes}"
     for v in model["vehicles"]:
-        sizes = f"{v['wheels']} wheel(s), {amount(v['total'], units, 'force')} in all"
+        sizes = f"{counted(v['wheels'], 'wheel')}, {amount(v['total'], units, 'force')} in all"
         yield f"Vehicle '{v['name']}': {sizes}, anywhere on a {v['on']}; the total below has those that are on the slab"
     live, dead = (amount(model[key], units, "force") for key in ("live_load", "dead_load"))
     yield f"Total live load {live}, total dead load {dead}"
@@ -241,7 +246,9 @@ def account_rows(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[tu
     def measures(side: dict[str, Any], on: str) -> str:
         quantity = {"curve": "length", "surface": "area"}.get(on)
         size = (
-            f"{side['size']:g} point(s)" if quantity is None else f"{quantity} {amount(side['size'], units, quantity)}"
+            counted(round(side["size"]), "point")
+            if quantity is None
+            else f"{quantity} {amount(side['size'], units, quantity)}"
         )
         size += f" in {side['parts']} parts" * (quantity is not None and side["parts"] > 1)
         return size if side["force"] is None else f"{size}, force {amount(side['force'], units, 'force')}"
@@ -267,4 +274,4 @@ def criterion_lines(content: Mapping[str, Any]) -> Iterable[str]:
     yield f"Criterion in {len(content['support'])} directions" + ("" if content["converged"] else ", cut short")
     yield f"Its inner and outer surfaces are at most {content['gap']:.1%} apart"
     yield f"Yield-line capacity: at most {up(capacities[0])} for Mx and {up(capacities[len(capacities) // 2])} for My"
-    yield f"{fit['ellipsoids']} ellipsoid(s): largest error {fit['largest_error']:.1%}, RMS {fit['rms_error']:.1%}"
+    yield f"{counted(fit['ellipsoids'], 'ellipsoid')}: largest error {fit['largest_error']:.1%}, RMS {fit['rms_error']:.1%}"

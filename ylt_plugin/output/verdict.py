@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 
 from ..analysis.answer import Answer
+from ..model.numbers import listed
 from ..model.questions import SCOPE, Question
 from ..model.verdict import CARRIES, FAILS
-from .checks import MOST_PLACES, kinds_of, listed, question_lines
+from .checks import MOST_PLACES, kinds_of, question_lines
 
 MOST_NAMES = 3  # of combinations, in one sentence
 

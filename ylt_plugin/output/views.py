@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from ..geometry import Array
+from ..geometry import Array, near
 from ..model.numbers import down, up
 from ..model.slab import Load, Support
 from ..placing.plan import Plan
@@ -26,6 +27,7 @@ BLUE_TO_RED = (
 )
 GREY_GEOMETRY = [f"Geometry.Color.{part} = Gray40;" for part in ("Points", "Curves")]  # blue means hogging
 KEY = "Red: sagging; blue: hogging"
+MOST_WARNINGS = 2  # in the drawing
 DEPTH = 0.12  # of the slab's size, by which the mechanism is drawn deflected
 
 
@@ -94,6 +96,12 @@ def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
             "Wheels", mine, np.ones((len(mine), dimension + 1)), SUPPORTS, {**grey, "ColorTable": "{{42, 138, 74}}"}
         )
 
+    if answer.arrangement and not answer.arrangement.whole:
+        loaded = shapely.transform(answer.arrangement.loaded, sheet.plan.frame.inward)
+        mine = tags[2][near(loaded, sheet.mesh.corners.mean(axis=1), 0) & (tags[2] > 0)]
+        shade = {**PLAIN, "ColorTable": "{{42, 138, 74}}", "ColormapAlpha": 0.25, **normal("Offset", 0.0015 * size)}
+        yield View("Live load where it is worst", mine, np.ones((len(mine), 3)), MECHANISM, shade)
+
     if answer.pattern and answer.pattern.yield_lines:
         rotations, lines = sheet.yield_lines[1][:, None].repeat(2, axis=1), tags[1][len(sheet.cells(1)) :]
         on_top = {**PLAIN, **normal("Offset", (0.002 - DEPTH * min(float(sheet.deflection.min()), 0)) * size)}
@@ -124,7 +132,8 @@ def _checks_view(sheet: Sheet) -> list[str]:
     plane, lines = sheet.plan.source.plane, []
     for check in sheet.answer.checks:
         for xyz in (
-            plane.placed(np.array(line)) + 0.003 * sheet.plan.frame.length * plane.axes[2] for line in check.lines
+            plane.placed(np.array(line)) + 0.003 * sheet.plan.frame.length * plane.axes[2]
+            for line in (*check.lines, *check.rings)
         ):
             ends = (", ".join(f"{value:.12g}" for value in pair) for pair in np.hstack([xyz[:-1], xyz[1:]]))
             lines += [f"SL({pair}){{{check.utilisation:.4g}, {check.utilisation:.4g}}};" for pair in ends]
@@ -149,6 +158,7 @@ def _checks_view(sheet: Sheet) -> list[str]:
 def options_text(sheet: Sheet, views: list[View]) -> str:
     lines = [f"// ylt view options, format {RESULT_FORMAT}", f"ylt_first = PostProcessing.NbViews - {len(views)};"]
     lines += [f"Mesh.{part} = 0;" for part in ("SurfaceEdges", "SurfaceFaces", "Lines", "Points")]
+    warnings = [f"Warning: {text}" for text in sheet.answer.warnings[:MOST_WARNINGS]]
     lines += GREY_GEOMETRY
     lines += facing(sheet.plan)
     for number, view in enumerate(views):
@@ -157,6 +167,6 @@ def options_text(sheet: Sheet, views: list[View]) -> str:
         [
             *lines,
             *_checks_view(sheet),
-            words_view("Result", [*headlines(sheet.answer), *beside_verdict(sheet.answer), KEY]),
+            words_view("Result", [*headlines(sheet.answer), *beside_verdict(sheet.answer), *warnings, KEY]),
         ]
     )

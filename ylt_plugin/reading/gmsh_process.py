@@ -15,6 +15,7 @@ from ..errors import AnalysisError, InputError
 
 READING_TIME = 30.0  # seconds, and one more for each megabyte
 MESHING_TIME = 10.0
+FROM_OUTSIDE = (-1, -2, -9, -15)  # the signals that a user or the system sends
 
 _waiting: list[subprocess.Popen] = []
 
@@ -45,12 +46,19 @@ def ask_gmsh(job: dict[str, Any], folder: Path, working_folder: Path) -> dict[st
                 if not meshing and (folder / "found").exists():
                     deadline, meshing = time.monotonic() + MESHING_TIME, True
                 time.sleep(0.002)
-            ended = worker.poll() is not None
+            status = worker.poll()
         finally:
             worker.kill()
     if not (folder / "found").exists():
-        if ended:
+        if status in FROM_OUTSIDE:
+            raise AnalysisError("gmsh's process was ended from outside, perhaps for want of memory; try again")
+        if status == 0:
             raise InputError("gmsh stopped while reading the file, which is damaged; open it in gmsh to see why")
+        if status is not None:
+            raise InputError(
+                f"gmsh stopped with status {status} while reading the file. If gmsh itself cannot open it, the file is "
+                "damaged; if it can, gmsh's installation is at fault"
+            )
         raise InputError(f"gmsh was still reading the file after {limit:.0f} s; look for an endless loop")
     found = pickle.loads((folder / "found").read_bytes())
     if "missing" in found:

@@ -34,11 +34,16 @@ def _mesh(gmsh: Any) -> dict[str, Any]:
     return {"xyz": xyz.reshape(-1, 3)[order], "elements": elements}
 
 
+def _type_of(model: Any, dimension: int, tag: int) -> str:
+    """gmsh 4.15 renamed this."""
+    return str((model.getEntityType if hasattr(model, "getEntityType") else model.getType)(dimension, tag))
+
+
 def _geometry(gmsh: Any, roughness: float) -> dict[str, Any]:
     model = gmsh.model
     surfaces = {t: [abs(c) for _, c in model.getBoundary([(2, t)], False, False)] for _, t in model.getEntities(2)}
     paths = {tag: _curve(gmsh, tag) for _, tag in model.getEntities(1)}
-    bent = [tag for tag in paths if model.getType(1, tag) != "Line"]
+    bent = [tag for tag in paths if _type_of(model, 1, tag) != "Line"]
     curves = {tag: path(np.linspace(0, 1, 33 if tag in bent else 3)) for tag, path in paths.items()}
     if rims := [curves[c] for bounding in surfaces.values() for c in bounding]:
         size = np.ptp(np.vstack(rims), axis=0).max()
@@ -87,7 +92,7 @@ def _run(gmsh: Any, job: dict[str, Any], folder: Path) -> None:
     found["panel"] = _panel(gmsh)
     known = set(gmsh.parser.getNames())
     found["values"] = {name: gmsh.parser.getNumber(name).tolist() for name in job.get("watched", ()) if name in known}
-    if not job["script"] or any("Discrete" in gmsh.model.getType(*e) for e in gmsh.model.getEntities(2)):
+    if not job["script"] or any("Discrete" in _type_of(gmsh.model, *e) for e in gmsh.model.getEntities(2)):
         return _save(found | _mesh(gmsh), folder / "found")
     found |= _geometry(gmsh, job["roughness"])
     bounding = [curve for curves in found["surfaces"].values() for curve in curves]

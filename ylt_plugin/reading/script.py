@@ -52,7 +52,13 @@ class Script:
 
     def restore_names(self, message: str) -> str:
         for source, copy in self.copies.items():
-            message = message.replace(str(copy), source.name)
+            # On Windows gmsh may spell the folder with either slash, or by its short name.
+            folder = re.escape(self.folder.name)
+            message = re.sub(
+                rf"(?:(?<=['\"])[^'\"]*|\S*){folder}[\\/]+{re.escape(copy.name)}",
+                source.name.replace("\\", "/"),
+                message,
+            )
         return message
 
     def _copy(self, path: Path) -> Path:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from ..model.numbers import down, up
+from .machine import usable_cores
 
 SO_FAR = "the verdict so far is"
 GRACE = 2.0  # seconds past the time limit that the first bracket may take
@@ -24,6 +25,7 @@ class Clock:
     ran_out: threading.Event = field(default_factory=threading.Event)
     dropped: threading.Event = field(default_factory=threading.Event)  # set when a job's result is no longer wanted
     outer: tuple[threading.Event, ...] = ()  # the same for the jobs that this one is part of
+    cores: int = 2
     graced: bool = False
     designing: bool = False  # the answer is then a factor on the capacities, the inverse of that on the loads
 
@@ -73,9 +75,12 @@ class Clock:
 
 
 @contextmanager
-def started(seconds: float, say: Callable[[str], None] | None, stop: threading.Event | None) -> Iterator[Clock]:
+def started(
+    seconds: float, say: Callable[[str], None] | None, stop: threading.Event | None, cores: int | None = None
+) -> Iterator[Clock]:
     """A running clock that Ctrl-C stops. A second Ctrl-C interrupts as usual."""
     clock = Clock(time.monotonic() + SEARCHING * seconds, stop or threading.Event(), say or (lambda _: None))
+    clock = replace(clock, cores=cores or usable_cores())
     if threading.current_thread() is not threading.main_thread():
         yield clock
         return

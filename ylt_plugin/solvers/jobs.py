@@ -1,4 +1,4 @@
-"""Runs chains of jobs on two cores, in an order that owes nothing to how fast each core happens to be.
+"""Runs chains of jobs on the clock's cores, in an order that owes nothing to how fast each core happens to be.
 
 Each job states its work beforehand. Results are taken in the order in which the jobs would end if that were their
 time, so the same input always gives the same sequence. A wrong estimate only leaves a core idle.
@@ -6,30 +6,33 @@ time, so the same input always gives the same sequence. A wrong estimate only le
 
 import ctypes
 import time
-from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import reported
 from .clock import Clock
+from .machine import free_memory
 
-LANES = 2
 JOB_THREADS = "ylt job"
 WINDING_UP = 0.5  # seconds that a job may take to end once its time is out; after that its result is not awaited
+SMALL = 1e8  # bytes that are not worth asking about
 HOPELESS = 1.2  # a job is not begun if it should take this many times the time that is left
 
 
 @dataclass(frozen=True)
 class Job:
     """`work` is its rough time in seconds. `run` must share nothing that changes with other jobs.
-    An `essential` job is given a little time whatever the limit, since without it there is no result."""
+    An `essential` job is given a little time whatever the limit, since without it there is no result.
+    One that needs more bytes of `memory` than are free is not begun."""
 
     title: str
     work: float
     run: Callable[[Clock], Any]
     essential: bool = False
+    memory: float = 0.0
 
 
 # A chain yields a job and is sent its result, which is None if it failed. It yields None while it waits for another.
@@ -40,6 +43,14 @@ def _give_back_memory() -> None:
     """glibc keeps what each thread has freed, so that the next job's memory would come on top of it."""
     with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def as_they_end(futures: Iterable[Future]) -> Iterator[Future]:
+    """On Windows a wait with no timeout ignores Ctrl-C."""
+    waiting = set(futures)
+    while waiting:
+        done, waiting = wait(waiting, 0.1, FIRST_COMPLETED)
+        yield from done
 
 
 @dataclass(eq=False)
@@ -80,12 +91,23 @@ class Jobs:
         finally:
             _give_back_memory()
 
+    @property
+    def _reserved(self) -> float:
+        """What the running jobs may yet take."""
+        return sum(running.job.memory for running in self._running.values()) / 2
+
     def _begin(self, name: str, job: Job, pool: ThreadPoolExecutor) -> None:
         clock = (self.clock.with_grace() if job.essential else self.clock).for_job()
         done = sum(self.spent.values()) - sum(running.job.work for running in self._running.values())
         pace = self._seconds / done if done > 1 else 0.0
         if clock.out or (not job.essential and job.work * pace > HOPELESS * clock.left):
             clock.ran_out.set()
+            del self.chains[name]
+            return
+        if job.memory > SMALL and job.memory + self._reserved > free_memory():
+            self.failures.append(
+                f"{job.title} was not taken further: it needs about {job.memory / 1e9:.1f} GB more memory"
+            )
             del self.chains[name]
             return
         self.spent[name] = self.spent.get(name, 0.0) + job.work
@@ -96,7 +118,7 @@ class Jobs:
         for name in [name for name in self._running if self.priority(name) is None]:
             self._running.pop(name).clock.dropped.set()
             del self.chains[name]
-        while len(self._running) < LANES:
+        while len(self._running) < self.clock.cores:
             for name in 2 * sorted(self.chains.keys() - self._running.keys()):  # twice, as one may free another
                 if name in self.chains and self._ready.get(name) is None and self.priority(name) is not None:
                     self._advance(name, None)
@@ -121,7 +143,7 @@ class Jobs:
 
     def run(self) -> None:
         """Until every chain has ended, waits in vain or has no claim."""
-        pool = ThreadPoolExecutor(2 * LANES, JOB_THREADS)  # a job that was dropped keeps its thread until it notices
+        pool = ThreadPoolExecutor(self.clock.cores + 2, JOB_THREADS)  # a dropped job keeps its thread for a while
         try:
             self._fill(pool)
             while self._running:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import nullcontext
 from dataclasses import replace
-from itertools import product
+from itertools import count, product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,17 +20,19 @@ from ..model.verdict import CARRIES, FAILS, still_open
 from ..output.files import require_writable
 from ..placing.resolve import resolve
 from ..reading.model_file import ModelFile
+from ..solvers.jobs import as_they_end
 from .table import COLUMNS, FINDINGS, Row, files_text, fingerprint_of, stored_rows, write_rows
 from .workers import local_processes
 
 MOST_POINTS = 10_000
+WORKER_DIED = "its worker process died, perhaps for want of memory"
 
 
 def _solve_point(model: ModelFile, parameters: dict[str, float], options: Mapping[str, Any]) -> Row:
     try:
         slab = model.slab(model.drawing(parameters))
         files = files_text(slab.sources[1:], model.path.parent)
-        result = api.solve(slab, **options)
+        result = api.solve(slab, **{**options, "cores": 1})
     except (InputError, AnalysisError) as error:
         return {"error": str(error), "verdict": FAILS if isinstance(error, MechanismError) else None}
     found: Row = {"lower": result.lower, "upper": result.upper, "gap": result.gap, "converged": bool(result.converged)}
@@ -48,6 +50,24 @@ def _still_stands(row: Row, names: list[str], model: ModelFile, options: Mapping
     except InputError:
         return False
     return not (questions or concrete_of(plan) or plan.source.vehicles)
+
+
+def _failed(failure: BaseException) -> Row:
+    return {"error": WORKER_DIED if isinstance(failure, BrokenExecutor) else f"{type(failure).__name__}: {failure}"}
+
+
+def _write(
+    table: Path, names: list[str], rows: list[Row], fingerprint: str, say: Callable[[str], None], last: bool
+) -> None:
+    """On Windows a table that is open in a spreadsheet cannot be replaced. The sweep goes on, and loses nothing."""
+    try:
+        write_rows(table, names, rows, fingerprint)
+    except InputError as error:
+        if not last:
+            return say(f"{error}; close it, and it is written after the next point")
+        spare = next(path for n in count(2) if not (path := table.with_stem(f"{table.stem}_{n}")).exists())
+        write_rows(spare, names, rows, fingerprint)
+        raise InputError(f"{error}; the whole table is in {spare}") from None
 
 
 def solved_rows(
@@ -71,13 +91,13 @@ def solved_rows(
     model = replace(model, path=model.path.resolve())
     futures = {executor.submit(_solve_point, model, dict(zip(names, p)), options): p for p in points if p not in done}
     try:
-        for future in as_completed(futures):
+        for future in as_they_end(futures):
             point, failure = futures[future], future.exception()
-            found = {"error": f"{type(failure).__name__}: {failure}"} if failure else future.result()
+            found = _failed(failure) if failure else future.result()
             done[point] = dict(zip(names, point)) | dict.fromkeys(FINDINGS) | found
-            if table:
-                write_rows(table, names, (done[p] for p in sorted(done)), fingerprint)
             say(line_of(done[point], names))
+            if table:
+                _write(table, names, [done[p] for p in sorted(done)], fingerprint, say, all(p in done for p in points))
     finally:
         for future in futures:
             future.cancel()
@@ -99,9 +119,15 @@ def sweep(
     within: Sequence[float] | None = None,
     **options: Any,
 ) -> list[Row]:
-    """One row for each combination of the values; a point that fails has an `error`. The options are those of `solve`.
+    """One row for each combination of the values; a point that fails has an `error`.
 
-    Rows already in `table` are not solved again. Without an executor the points run in local processes.
+    Args:
+        path: a .geo.
+        parameters: the values of each of its parameters.
+        table: a .csv that is written after each point. Rows already in it are not solved again.
+        executor: where the points run; by default, in local processes.
+        groups, allow_commands, scale, code, vehicles, within: as for `read`.
+        progress, options: as for `solve`.
     """
     meshed, box = options.get("method") == "mesh", None if within is None else box_of(within)
     model = ModelFile(Path(path), groups or {}, allow_commands, scale, code, vehicles, mesh=meshed, within=box)

@@ -13,7 +13,9 @@ from ..elements.deflection import Mechanism
 from ..geometry import Array, Geometry, components, cross, dot, norm, tidy, unit
 from ..meshing.mesh import ENDS
 from ..model.slab import Load
+from ..placing.marks import members_of
 
+BY_HAND = 25  # lines that a checker will follow
 NOISE = 3e-7  # share of all rotation that rounding may leave on lines that are not listed
 STILL = 1e-8  # share of the largest deflection by which a support does not move
 SAME_PLANE = 1e-5  # a rotation that changes no deflection by more than this share of the largest
@@ -62,6 +64,7 @@ class MovingSupport:
     movement: float
     force: float
     angle: float | None = None
+    mark: str | None = None
 
     @property
     def work(self) -> float:
@@ -188,6 +191,7 @@ def moving_supports(mechanism: Mechanism) -> tuple[MovingSupport, ...]:
 
 def turning_columns(mechanism: Mechanism) -> tuple[MovingSupport, ...]:
     plan, turns, found = mechanism.space.slab_mesh.plan, mechanism.space.turns, []
+    members = [member for member in members_of(plan) if member.support.is_footprint] if len(turns) else []
     for number in np.flatnonzero(np.abs(mechanism.turns) > 1e-7):
         column, turn = plan.columns[turns.column[number]], float(mechanism.turns[number])
         x, y = turns.way[number] * np.sign(turn)
@@ -196,7 +200,8 @@ def turning_columns(mechanism: Mechanism) -> tuple[MovingSupport, ...]:
             plan.frame.position(shapely.Point(column.centre)),
             round(math.degrees(math.atan2(y, x)), 6) % 360,
         )
-        found.append(MovingSupport(column.name, position, abs(turn) / plan.frame.length, moment, angle))
+        mark = min(members, key=lambda one: one.geometry.distance(column.geometry.representative_point())).mark
+        found.append(MovingSupport(column.name, position, abs(turn) / plan.frame.length, moment, angle, mark))
     return tuple(found)
 
 

@@ -12,7 +12,7 @@ from ...model.numbers import up
 from ...model.slab import Load
 from ...placing.marks import load_marks
 from ...placing.plan import Plan
-from ...yield_lines.pattern import Pattern, Region
+from ...yield_lines.pattern import BY_HAND, Pattern, Region
 from ..summary import labelled
 from .html import paragraph, place, table
 
@@ -90,9 +90,12 @@ def external_work(pattern: Pattern) -> tuple[list[float], list[Term]]:
 def _external(answer: Answer, pattern: Pattern, unfactored: Plan) -> str:
     (even, terms), units, marks = external_work(pattern), answer.units, load_marks(unfactored)
     rows: list[Sequence[object]] = []
-    for name, region in moving_regions(pattern).items():
-        area, w = region.outline.area, region.deflection
-        rows.append([name, area, "", w, *(q * area * w if q else "" for q in even)])
+    regions = [(name, one.outline.area, one.deflection) for name, one in moving_regions(pattern).items()]
+    if len(regions) > BY_HAND:
+        areas, deflections = np.array([row[1:] for row in regions[BY_HAND - 1 :]]).T
+        regions[BY_HAND - 1 :] = [("the rest", float(areas.sum()), float(areas @ deflections / areas.sum()))]
+    for name, area, w in regions if any(even) else ():
+        rows.append([name, area, "", round(w, 6) + 0.0, *(round(q * area * w, 9) + 0.0 if q else "" for q in even)])
     for term in terms:
         works = ["", term.work] if term.dead else [term.work, ""]
         mean = term.work / term.force if abs(term.force) > 1e-6 * abs(term.work) else ""
@@ -116,13 +119,20 @@ def _internal(answer: Answer, pattern: Pattern) -> tuple[str, float]:
         )
         for number, line in enumerate(pattern.yield_lines, 1)
     ]
+    if len(rows) > BY_HAND:
+        order = np.argsort([-line.work for line in pattern.yield_lines], kind="stable")
+        rest = sum(pattern.yield_lines[number].work for number in order[BY_HAND - 1 :])
+        rows = [*(rows[number] for number in sorted(order[: BY_HAND - 1])), ("the rest", *[""] * 5, rest)]
     rows += [("hinge", place(h.position), "", "", f"{h.rotation:.4g}", h.moment, h.work) for h in pattern.beam_hinges]
-    rows += [(s.name, place(s.position), "", "", f"{s.movement:.4g}", s.force, s.work) for s in pattern.supports]
+    rows += [
+        ("column" if s.angle is not None else s.name, place(s.position), "", "", f"{s.movement:.4g}", s.force, s.work)
+        for s in pattern.supports
+    ]
     total = float(
         sum(one.work for some in (pattern.yield_lines, pattern.beam_hinges, pattern.supports) for one in some)
     )
     head = ["line", "from", "to", labelled("length", answer.units, "length"), "rotation", "capacity", "work"]
-    supports = " For a support, its force × its movement." if pattern.supports else ""
+    supports = " For a support, its force × its movement, or its moment × its turn." if pattern.supports else ""
     rule = paragraph(f"Capacity × rotation × length. Sagging is positive.{supports}")
     return f"<h3>Internal work</h3>{rule}{table(head, rows, [['sum', '', '', '', '', '', total]])}", total
 

@@ -4,6 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ...analysis.answer import Answer
 from ...analysis.findings import CombinationResult
+from ...model.numbers import counted
+from ...model.sizes import OF_LINKS, SIZES
+from ...model.supports import OF_TURNING
 from ...placing.marks import load_marks, members_of
 from ...placing.plan import Plan
 from ...strength.criteria import Johansen
@@ -11,9 +14,11 @@ from ..record import model_data
 from ..sketch import capacities, intensity
 from ..summary import account_rows, labelled, unit
 from .html import bullets, paragraph, table
+from .schedules import factors, sizes
 
+MOST_COLUMNS = 4  # of combinations, beside the loads
 ASSUMPTIONS = (
-    "A thin plate, rigid and perfectly plastic, with small deflections and ample ductility, on rigid supports.",
+    "A thin plate, rigid and perfectly plastic, with small deflections and ample ductility, on unyielding supports.",
     "Sagging moments and downward loads are positive. The load factor multiplies the live loads only.",
 )
 
@@ -75,7 +80,8 @@ def _supports(plan: Plan, units: Mapping[str, str]) -> str:
         kind = s.kind if not s.is_column else "point column" if s.is_point else "column footprint"
         more = ["free to lift off"] * s.liftoff + [f"m_top={s.fixity or 0:.5g}"] * (s.fixity is not None)
         more += [f"m={s.m:.5g} m_top={s.m_top:.5g}{unit(units, 'beam')}"] if s.bends else []
-        more += [f"{key}={getattr(s, key):.5g}" for key in ("push", "pull") if getattr(s, key) is not None]
+        keys = ("push", "pull", *OF_TURNING, *SIZES, *OF_LINKS)
+        more += [f"{key}={getattr(s, key)}".removesuffix(".0") for key in keys if getattr(s, key) is not None]
         more += [f"m={s.m:.5g} m_top={s.m_top:.5g}"] if s.is_joint else []
         size = [len(s.pieces), ""] if s.dimension != 1 else ["", s.extent]
         rows.append(
@@ -84,19 +90,22 @@ def _supports(plan: Plan, units: Mapping[str, str]) -> str:
     return "<h3>Supports</h3>" + table(["marks", "group", "kind", "number", labelled("length", units, "length")], rows)
 
 
-def _loads(plan: Plan, units: Mapping[str, str], combinations: Sequence[CombinationResult]) -> str:
+def _loads(plan: Plan, units: Mapping[str, str], combinations: Sequence[CombinationResult] | None) -> str:
+    """With no factors, if the `combinations` are None."""
     marks, rows = load_marks(plan), []
     wheels = {load.vehicle: load for load in plan.slab.loads if load.vehicle is not None}
     for load in [*(load for load in plan.slab.loads if load.vehicle is None), *wheels.values()]:
         size, total = f"{intensity(load, units)} on a {load.shape.name}", load.total
         if load.vehicle is not None:
             vehicle = plan.source.vehicles[load.vehicle]
-            size, total = f"{len(vehicle.wheels)} wheel(s)", float(vehicle.q * sum(w.force for w in vehicle.wheels))
-        applied = [float(row.applied.get(load.name, 0.0)) for row in combinations] or [1.0]
+            size, total = counted(len(vehicle.wheels), "wheel"), float(vehicle.q * sum(w.force for w in vehicle.wheels))
+        applied = (
+            [] if combinations is None else [float(row.applied.get(load.name, 0)) for row in combinations] or [1.0]
+        )
         rows.append(
             [marks[load.name], load.name, "dead" if load.dead else "live", load.case or "", size, total, *applied]
         )
-    titles = [f"factor in {row.name}" for row in combinations] or ["factor"]
+    titles = [] if combinations is None else [f"factor in {row.name}" for row in combinations] or ["factor"]
     head = ["mark", "group", "kind", "case", "as given", labelled("total", units, "force"), *titles]
     return f"<h3>Loads</h3>{table(head, rows)}"
 
@@ -111,6 +120,8 @@ def input_parts(answer: Answer, plan: Plan) -> Iterator[str]:
     yield _zones(plan, answer.units)
     yield _sections(plan)
     yield _supports(plan, answer.units)
-    yield _loads(plan, answer.units, answer.combinations)
+    yield sizes(plan, answer)
+    yield _loads(plan, answer.units, answer.combinations if len(answer.combinations) <= MOST_COLUMNS else None)
+    yield factors(answer, plan)
     yield _accounts(plan, answer.units)
     yield "<h3>Assumptions and defaults</h3>" + bullets([*ASSUMPTIONS, *(f"Default: {t}" for t in answer.defaults)])

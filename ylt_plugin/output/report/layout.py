@@ -12,7 +12,7 @@ from ..canvas import inline_svg
 PAGE = 267 / 25.4  # inches between the margins
 FULL = 0.6  # share of a page that counts as filled
 ERRORS = (0.92, 1, 1.08, 1.16)  # by which the height of text may be misjudged, as fonts differ
-ZOOMS = ((1, 0.92, 0.84), (1, 0.85, 0.7))  # for plans, and for the moments, which have less to read
+ZOOMS = ((1, 0.92, 0.84), (1, 0.9))  # for plans, and for the moments
 
 
 def height(html: str) -> float:

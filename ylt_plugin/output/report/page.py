@@ -1,6 +1,7 @@
 """The report's parts, in order. The first page stands alone."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,10 +19,11 @@ from .html import STYLE, bullets, paragraph, text
 from .inputs import input_parts
 from .layout import PAGE, Part, running_on
 from .results import beam_table, check_tables, reaction_tables
-from .title import PLACE, cell
+from .schedules import worst_utilisations
+from .title import HEADER, PLACE, at_top, cell
 
 MOST_OPEN = 6  # lines of open items on the first sheet
-FIRST_LINES = (16, 5, 5)  # of findings, warnings and things not checked, that leave room for the first sheet's drawing
+MOST_WARNINGS = 4  # likewise
 CAPTION = 0.85  # inches, for a drawing's axes and key
 
 
@@ -42,30 +44,35 @@ def _first_sheet(answer: Answer, options: str) -> list[Part]:
         f"{text(Path(file).name)} <code>{digest}</code>" for file, digest in answer.slab.checksums.items() if digest
     )
     files = (files or "Built in Python") + f"<br>with {text(options)}" * bool(options)
-    block = cell("Model, and its SHA-256", files, 3) + cell("Program", text(f"ylt {version('ylt')}, {answer.method}"))
+    block = cell("Model, and its SHA-256", files, 4) + cell("Program", text(f"ylt {version('ylt')}, {answer.method}"))
     top = f'<h1>{text(_title(answer))}</h1><table class="title">{PLACE}<tr>{block}</table>'
     waiting = [*_cut(list(open_lines(answer, 3)), MOST_OPEN), *accepted_lines(answer, 3)]
     verdict = "".join(map(paragraph, headlines(answer)))
     top += f'<div class="verdict {answer.verdict or ""}">{verdict}</div>{bullets(waiting) if waiting else ""}'
     inches = 2.35 + 0.15 * files.count("<br>") + 0.2 * sum(len(line) // 70 for line in headlines(answer))
     head = Part(top, inches + 0.17 * sum(1 + len(line) // 105 for line in waiting))
-    lists = zip(("Findings", "Warnings", "What was not checked"), _lists(answer, 3), FIRST_LINES)
-    rest = [Part.of(_heading(name) + bullets(_cut(lines, most))) for name, lines, most in lists if lines]
+    worst = worst_utilisations(answer)
+    rest = [Part.of(_heading("The worst utilisations") + worst)] if worst else []
+    if answer.warnings:
+        rest.append(Part.of(_heading("Warnings") + bullets(_cut(answer.warnings, MOST_WARNINGS))))
     room = PAGE - head.inches - sum(part.inches for part in rest) - CAPTION
-    return [head, Part.of("", plot.mechanism_figure(answer, float(np.clip(room - 0.3, 1.5, 5.6)))), *rest]
+    return [head, Part.of("", plot.mechanism_figure(answer, float(np.clip(room - 0.3, 2.5, 6.5)))), *rest]
 
 
-def _lists(answer: Answer, places: int | None) -> list[list[str]]:
-    return [list(findings(answer)), list(answer.warnings), scope_lines(answer, places)]
+def _findings(answer: Answer) -> Iterator[Part]:
+    yield Part.of(_heading("Findings") + bullets(findings(answer)))
+    yield Part.of(_heading("What was not checked") + bullets(scope_lines(answer, None)))
 
 
 def _model(answer: Answer, plan: Plan) -> Iterator[Part]:
-    yield Part.of(_heading("The model"), plot.model_figure(plan, answer.units, 4.4))
+    yield Part.of(_heading("The model"), plot.model_figure(plan, answer.units, 5.2))
     yield from (Part.of(html) for html in input_parts(answer, plan) if html)
 
 
 def _by_hand(answer: Answer, plan: Plan) -> Iterator[Part]:
     if answer.pattern:
+        answer = replace(answer, pattern=answer._evidence.by_hand or answer.pattern)
+        assert answer.pattern is not None
         equation, external, internal = hand_check(answer, plan)
         outlines = {name: region.outline for name, region in moving_regions(answer.pattern).items()}
         figure = plot.hand_check_figure(answer, outlines, 3.2 if len(answer.pattern.yield_lines) < 8 else 4.2)
@@ -76,7 +83,7 @@ def _by_hand(answer: Answer, plan: Plan) -> Iterator[Part]:
 def _checks(answer: Answer) -> Iterator[Part]:
     if answer.checks:
         drawn = any(check.lines for check in answer.checks)
-        yield Part.of(_heading("Code checks"), plot.checks_figure(answer, 3.8) if drawn else None)
+        yield Part.of(_heading("Code checks"), plot.checks_figure(answer, 5.0) if drawn else None)
         yield Part.of(check_tables(answer))
 
 
@@ -92,7 +99,7 @@ def _moments(answer: Answer) -> Iterator[Part]:
         field, kind, note = evidence.residual_moments, "Residual", "What stays in the slab once it has shaken down."
     else:
         return
-    figures = plot.moment_figures(answer, field, kind, (WIDTH / 2 - 0.1, 2.1))
+    figures = plot.moment_figures(answer, field, kind, (WIDTH / 2 - 0.05, 3.1))
     yield Part.of(_heading("Moments") + paragraph(note), *figures[:2])
     yield Part.of("", *figures[2:])
 
@@ -119,10 +126,8 @@ def _closing(answer: Answer) -> Iterator[Part]:
     waiting = [*open_lines(answer, None), *accepted_lines(answer, None)]
     if waiting != [*_cut(list(open_lines(answer, 3)), MOST_OPEN), *accepted_lines(answer, 3)]:
         yield Part.of(_heading("All open and accepted items") + bullets(waiting))
-    names = ("All findings", "All warnings", "All that was not checked")
-    for name, whole, short, most in zip(names, _lists(answer, None), _lists(answer, 3), FIRST_LINES):
-        if whole != _cut(short, most):
-            yield Part.of(_heading(name) + bullets(whole))
+    if len(answer.warnings) > MOST_WARNINGS:
+        yield Part.of(_heading("All warnings") + bullets(answer.warnings))
 
 
 def _title(answer: Answer) -> str:
@@ -133,10 +138,17 @@ def untitled_report(answer: Answer, options: str = "") -> str:
     """`options` says what changed the model on its way in."""
     plan = answer._evidence.unfactored or answer._evidence.plan
     first = "".join(part.shown() for part in _first_sheet(answer, options))
-    rest = [*_model(answer, plan), *_checks(answer), *_by_hand(answer, plan), *_members(answer), *_moments(answer)]
+    rest = [
+        *_findings(answer),
+        *_model(answer, plan),
+        *_checks(answer),
+        *_by_hand(answer, plan),
+        *_members(answer),
+        *_moments(answer),
+    ]
     body = f'<section class="sheet">{first}</section>\n{running_on([*rest, *_closing(answer)])}'
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta name="ylt-format" content="{RESULT_FORMAT}">'
-        f"<title>{text(_title(answer))}</title><style>{STYLE}</style></head>\n<body>{body}</body></html>\n"
+        f"<title>{text(_title(answer))}</title><style>{STYLE}{HEADER}{at_top('right', _title(answer))}</style></head>\n<body>{body}</body></html>\n"
     )

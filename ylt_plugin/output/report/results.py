@@ -1,65 +1,60 @@
 """The checks, the reactions and the beams, in tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-
-import numpy as np
-import shapely
 
 from ...analysis.answer import Answer
 from ...analysis.findings import Beams
 from ...assessment.check import Check
-from ...bounds.reactions import at_each_member
-from ...placing.marks import Member, members_of
-from ...placing.plan import Plan
-from ..checks import kinds_of, percent
+from ...bounds.reactions import MemberForce, at_each_member
+from ..checks import kinds_of
 from ..record import total_load
 from ..summary import labelled
 from .html import bullets, paragraph, place, table
+from .schedules import link_schedule, punching_schedule, used
 
 IN_ONE_COLUMN = 14  # reactions
 
 
-def _marked(check: Check, plan: Plan, members: list[Member]) -> str:
-    """Its name, with the plan's marks for those of the groups."""
-    name, spot = check.name, shapely.Point(plan.frame.inward(np.array(check.position)))
-    for number, zone in enumerate(plan.zones, 1):
-        name = name.replace(f"'{zone.name}'", f"Z{number}")
-    mine = [member for member in members if f"'{member.support.name}'" in name]
-    if nearest := min(mine, key=lambda member: member.geometry.distance(spot), default=None):
-        return name.replace(f"'{nearest.support.name}'", nearest.mark)
-    return name
+def _of_kind(checks: Sequence[Check]) -> str:
+    keys, unit = list(dict.fromkeys(key for check in checks for key in check.finding.values)), checks[0].finding.unit
+    clauses, rows = {check.finding.clause for check in checks}, []
+    for check in checks:
+        finding = check.finding
+        values = [f"{finding.values[key]:.4g}" if key in finding.values else "" for key in keys]
+        figures = [f"{finding.demand:.4g}", f"{finding.resistance:.4g}", finding.clause if len(clauses) > 1 else ""]
+        at = place(check.position) if check.kind == "shear" else ""
+        rows.append([check.mark or check.name, at, check.combination or "", *values, *figures, used(check)])
+    unit = f" ({unit})" if unit else ""
+    return table(["mark", "at", "under", *keys, f"demand{unit}", f"resists{unit}", "clause", "used"], rows)
 
 
 def check_tables(answer: Answer) -> str:
-    checks, plan, found = answer.checks, answer._evidence.plan, ""
-    members = members_of(plan)
-    for kind in kinds_of(checks):
-        mine = [check for check in checks if check.kind == kind]
-        rules = dict.fromkeys(f"{check.finding.clause}: {check.finding.formula}" for check in mine)
-        keys, unit = (
-            list(dict.fromkeys(key for check in mine for key in check.finding.values)),
-            f" ({mine[0].finding.unit})" * bool(mine[0].finding.unit),
-        )
-        rows = [
-            [_marked(check, plan, members), place(check.position), check.combination or ""]
-            + [
-                f"{v:.4g}"
-                for v in (
-                    *(check.finding.values.get(key, 0) for key in keys),
-                    check.finding.demand,
-                    check.finding.resistance,
-                )
-            ]
-            + [check.finding.clause * (len(rules) > 1), percent(check.utilisation) + " FAILS" * (not check.passes)]
-            for check in mine
-        ]
+    found = paragraph(
+        "Depths are in mm, perimeters in m, forces in kN, moments in kNm and stresses in MPa. Each check is under the "
+        "combination and the arrangement that are worst for it."
+    )
+    for kind in kinds_of(answer.checks):
+        mine = [check for check in answer.checks if check.kind == kind]
+        rules = list(dict.fromkeys(f"{check.finding.clause}: {check.finding.formula}" for check in mine))
         if kind == "shear":
             lengths = ", ".join(sorted({f"{check.averaged_over:.3g}" for check in mine}))
-            rules[f"VEd is one depth from the wall's line, and is the mean over a length of {lengths} m"] = None
-        head = ["what", "at", "under", *keys, f"demand{unit}", f"resists{unit}", "clause", "used"]
-        found += f"<h3>{kind.capitalize()}</h3>{bullets(rules)}{table(head, rows)}"
-    return paragraph("Depths are in mm, perimeters in m, forces in kN and strengths in MPa.") + found
+            rules.append(f"VEd is one depth from a wall's line, and is the mean over a length of {lengths} m")
+        if kind == "punching":
+            rules.append("vEd,0 is at the face, u0; M→x presses down the column's side towards x")
+        tables = punching_schedule(mine) + link_schedule(mine) if kind == "punching" else _of_kind(mine)
+        found += f"<h3>{kind.capitalize()}</h3>{bullets(rules)}{tables}"
+    return found
+
+
+def _reaction(row: MemberForce, has_envelope: bool) -> list[object]:
+    def shown(value: float | None) -> str:
+        return "" if value is None else f"{round(value, 6) + 0.0:.4g}"
+
+    moments = map(shown, row.moment or (None, None))
+    envelope = [shown(value) if has_envelope else "" for value in (row.greatest, row.least, row.greatest_moment)]
+    mean = row.force / row.length if row.length else ""
+    return [row.mark, place(row.position), row.length or "", round(row.force, 9) + 0.0, mean, *moments, *envelope]
 
 
 def reaction_tables(answer: Answer) -> list[str]:
@@ -79,23 +74,25 @@ def reaction_tables(answer: Answer) -> list[str]:
     level = "the design load" if factor == 1 else "the load at the lower bound"
     if answer.governing:
         level += f" of combination '{answer.governing}'"
-    level += ", as the slab is not shown to carry more" * (factor < 1)
-    load = factor * total_load(answer.slab, False) + total_load(answer.slab, True)
-    rows = [
-        [row.mark, row.name, place(row.position), row.length or "", round(row.force, 9) + 0.0]
-        + [row.force / row.length if row.length else ""]
-        for row in forces
-    ]
-    head = ["mark", "group", "middle", labelled("length", units, "length"), labelled("upward force", units, "force")]
-    head += [labelled("mean", units, "curve")]
-    sums = [[name, "", "", "", float(v), ""] for name, v in (("sum", sum(row.force for row in forces)), ("load", load))]
-    half = (len(rows) + 3) // 2 if len(rows) > IN_ONE_COLUMN else 0
-    walls = " A force at a corner is shared between the walls that meet there." * any(row.length for row in forces)
-    return [
-        paragraph(f"Under {level}.{walls}"),
-        *[table(head, rows[:half])] * bool(half),
-        table(head, rows[half:], sums),
-    ]
+    if factor < 1:
+        level += ", as the slab is not shown to carry more"
+    live = answer.arrangement.whole_load if answer.arrangement and at_load else total_load(answer.slab, False)
+    has_envelope = any(row.greatest != row.least for row in forces)
+    rows = [_reaction(row, has_envelope) for row in forces]
+    head = ["mark", "middle", labelled("length", units, "length"), labelled("upward force", units, "force")]
+    head += [labelled("mean", units, "curve"), *(labelled(name, units, "beam") for name in ("M→x", "M→y"))]
+    head += ["greatest force", "least force", "greatest M"]
+    totals = {"sum": sum(row.force for row in forces), "load": factor * live + total_load(answer.slab, True)}
+    sums = [[name, "", "", float(total), *[""] * 6] for name, total in totals.items()]
+    notes = [f"Under {level}."]
+    if has_envelope:
+        notes.append("The greatest and the least are of all combinations and arrangements.")
+    if any(row.length for row in forces):
+        notes.append("A force at a corner is shared between the walls that meet there.")
+    if len(rows) <= IN_ONE_COLUMN or has_envelope or any(row.moment for row in forces):
+        return [paragraph(" ".join(notes)), table(head, rows, sums)]
+    half = (len(rows) + 3) // 2
+    return [paragraph(" ".join(notes)), table(head, rows[:half]), table(head, rows[half:], sums)]
 
 
 def beam_table(beams: Beams, units: Mapping[str, str]) -> str:
