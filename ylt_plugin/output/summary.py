@@ -274,4 +274,5 @@ def criterion_lines(content: Mapping[str, Any]) -> Iterable[str]:
     yield f"Criterion in {len(content['support'])} directions" + ("" if content["converged"] else ", cut short")
     yield f"Its inner and outer surfaces are at most {content['gap']:.1%} apart"
     yield f"Yield-line capacity: at most {up(capacities[0])} for Mx and {up(capacities[len(capacities) // 2])} for My"
-    yield f"{counted(fit['ellipsoids'], 'ellipsoid')}: largest error {fit['largest_error']:.1%}, RMS {fit['rms_error']:.1%}"
+    ellipsoids = counted(fit["ellipsoids"], "ellipsoid")
+    yield f"{ellipsoids}: largest error {fit['largest_error']:.1%}, RMS {fit['rms_error']:.1%}"

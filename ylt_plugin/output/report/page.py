@@ -150,5 +150,6 @@ def untitled_report(answer: Answer, options: str = "") -> str:
     return (
         f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta name="ylt-format" content="{RESULT_FORMAT}">'
-        f"<title>{text(_title(answer))}</title><style>{STYLE}{HEADER}{at_top('right', _title(answer))}</style></head>\n<body>{body}</body></html>\n"
+        f"<title>{text(_title(answer))}</title>"
+        f"<style>{STYLE}{HEADER}{at_top('right', _title(answer))}</style></head>\n<body>{body}</body></html>\n"
     )

@@ -130,7 +130,7 @@ def sizes(plan: Plan, answer: Answer) -> str:
 
 def factors(answer: Answer, plan: Plan) -> str:
     """The partial factors, and the combinations that they make."""
-    given = {}
+    given: dict[str, float] = {}
     for zone in plan.zones:
         if zone.section:
             given |= {
