@@ -1,6 +1,9 @@
 import ast
 import subprocess
 import sys
+from importlib.util import resolve_name
+
+import pytest
 
 import ylt_plugin as ylt
 from tests.support.slabs import ROOT
@@ -28,14 +31,39 @@ WAY = [
 ]
 
 
+def layers_used(source, package):
+    """The top-level parts of ylt that a module in this package imports, by any form of import."""
+    for node in ast.walk(ast.parse(source)):
+        names = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names = [f"{module}.{alias.name}" for alias in node.names]
+        for top, *rest in (name.split(".") for name in names):
+            if top == "ylt_plugin" and rest != ["__version__"]:
+                yield rest[0] if rest and rest[0] in WAY else "api"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ..output.msh import write",
+        "from .. import output",
+        "from ylt_plugin.output import msh",
+        "import ylt_plugin.output.msh",
+    ],
+)
+def test_every_form_of_import_is_seen(line):
+    assert list(layers_used(line, "ylt_plugin.model")) == ["output"]
+
+
 def test_imports_run_one_way():
     """In particular, `checking` comes before all that meshes, assembles or solves."""
     for path in (ROOT / "ylt_plugin").rglob("[!_]*.py"):
-        place = path.relative_to(ROOT / "ylt_plugin").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level == len(place):
-                used = (node.module or node.names[0].name).split(".")[0]
-                assert WAY.index(used) <= WAY.index(place[0]), f"{path} imports {used}"
+        place = path.relative_to(ROOT).with_suffix("").parts
+        for used in layers_used(path.read_text(), ".".join(place[:-1])):
+            assert WAY.index(used) <= WAY.index(place[1]), f"{path} imports {used}"
 
 
 def test_every_public_name_is_documented():

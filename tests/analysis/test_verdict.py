@@ -8,6 +8,7 @@ import pytest
 from shapely import LineString, MultiLineString, MultiPolygon, Point, box
 
 import ylt_plugin as ylt
+from tests.support.sections import open_kinds
 from tests.support.slabs import across, assert_brackets, written
 from ylt_plugin.analysis.load_questions import model_questions
 from ylt_plugin.analysis.loadings import loadings_of
@@ -38,10 +39,6 @@ def live(q, shape=DECK, case="Q", **keys):
 
 def asked(slab, **options):
     return [one.kind for one in model_questions(resolve(slab), Settings(**options)) if one.kind != "scope"]
-
-
-def open_kinds(result):
-    return [item["kind"] for item in result.details["not_checked"] if item["open"]]
 
 
 @pytest.mark.parametrize(

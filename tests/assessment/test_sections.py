@@ -5,21 +5,15 @@ import math
 import threading
 from dataclasses import replace
 from itertools import pairwise
-from types import SimpleNamespace
 
 import pytest
 import shapely
 from shapely import LineString, Point, box
 
 import ylt_plugin as ylt
-from tests.support.sections import COLUMN, FLAT, checks
+from tests.support.sections import COLUMN, FLAT, checks, punched
 from tests.support.slabs import ONE_WAY_GEO, SAMPLES, across, assert_brackets, beam, written
 from ylt_plugin.analysis import design_load
-from ylt_plugin.assessment.check import Checks
-from ylt_plugin.assessment.punching import Punching
-from ylt_plugin.bounds.reactions import MemberForce
-from ylt_plugin.output.details import check_row
-from ylt_plugin.placing.marks import members_of
 from ylt_plugin.placing.resolve import resolve
 
 SECTION = "h=200 cover=25 fck=30 bottom=12@200"
@@ -131,13 +125,6 @@ def test_the_corner_force_at_the_end_of_a_wall_counts_in_its_shear(q):
     assert (found["demand"], found["resistance"]) == pytest.approx((40 / (4 * 0.264), 129.45), rel=0.01)
 
 
-def punched(outline, column=COLUMN, supports=(), zones=(), force=100.0):
-    slab = ylt.Slab([ylt.Zone(outline, FLAT), *zones], [ylt.Support(column, "column"), *supports])
-    found = Checks(resolve(slab))
-    Punching(found).at_columns([MemberForce("", (0, 0), force, member.mark) for member in members_of(found.plan)])
-    return SimpleNamespace(made=[check_row(check) for check in found.made], left=found.left)
-
-
 WIDE = box(-9, -9, 9, 9)
 
 
@@ -158,18 +145,18 @@ WIDE = box(-9, -9, 9, 9)
     ],
 )
 def test_perimeters(outline, column, perimeter, beta, turn):
-    (found,) = punched(*(shapely.affinity.rotate(shape, turn, (0, 0)) for shape in (outline, column))).made
+    found = punched(*(shapely.affinity.rotate(shape, turn, (0, 0)) for shape in (outline, column)))
     assert (found["perimeter"], found["beta"]) == pytest.approx((perimeter, beta), rel=2e-3)
 
 
 def test_half_a_column_on_a_mirror_line_is_an_inner_column():
     mirror = ylt.Support(LineString([(0, -9), (0, 9)]), "symmetry")
-    (half,) = punched(box(0, -9, 9, 9), box(0, -0.2, 0.2, 0.2), [mirror], force=50).made
-    assert half["utilisation"] == pytest.approx(punched(WIDE).made[0]["utilisation"], rel=1e-3)
+    half = punched(box(0, -9, 9, 9), box(0, -0.2, 0.2, 0.2), [mirror], force=50)
+    assert half["utilisation"] == pytest.approx(punched(WIDE)["utilisation"], rel=1e-3)
 
 
 def test_a_slender_column_crushes_the_slab_at_its_face():
-    (found,) = punched(WIDE, box(-0.05, -0.05, 0.05, 0.05)).made
+    found = punched(WIDE, box(-0.05, -0.05, 0.05, 0.05))
     assert (found["demand"], found["resistance"]) == pytest.approx((115 / 0.4 / 250, 0.4 * 0.528 * 20))
 
 
@@ -191,21 +178,21 @@ LARGE = box(-0.5, -0.3, 0.5, 0.3)
 )
 def test_the_face_of_a_large_outer_column_counts_for_three_depths(outline, face, turn):
     """u0 is c2 + 3 d at an edge and 3 d at a corner, by 6.4.5(3)."""
-    (found,) = punched(*(shapely.affinity.rotate(shape, turn, (0, 0)) for shape in (outline, LARGE))).made
+    found = punched(*(shapely.affinity.rotate(shape, turn, (0, 0)) for shape in (outline, LARGE)))
     assert found["values"]["u0"] == pytest.approx(face, rel=1e-3)
 
 
 @pytest.mark.parametrize("ends", [(-0.5, 9), (-0.5, 0.5, 9)])
 def test_half_an_edge_column_on_a_mirror_line_has_half_the_face(ends):
     mirrors = [ylt.Support(LineString([(a, 0), (b, 0)]), "symmetry") for a, b in pairwise(ends)]
-    (half,) = punched(box(-0.5, 0, 9, 9), box(-0.5, 0, 0.5, 0.3), mirrors).made
+    half = punched(box(-0.5, 0, 9, 9), box(-0.5, 0, 0.5, 0.3), mirrors)
     assert (half["values"]["u0"], half["beta"]) == pytest.approx(((0.6 + 0.75) / 2, 1.4), rel=1e-3)
 
 
 def test_an_eighth_of_an_inner_column():
     mirrors = ylt.Support(LineString([(9, 9), (0, 0), (9, 0)]), "symmetry")
     outline, column = (shapely.Polygon([(0, 0), (a, 0), (a, a)]) for a in (9, 0.2))
-    (found,) = punched(outline, column, [mirrors]).made
+    found = punched(outline, column, [mirrors])
     assert (found["perimeter"], found["beta"]) == pytest.approx(((1.6 + math.pi) / 8, 1.15), rel=2e-3)
 
 
@@ -220,18 +207,8 @@ def test_a_load_that_stands_on_a_column_does_not_punch(place, q):
 def test_a_patch_punches_with_its_dead_load_and_its_factored_live_load():
     patch = box(2.3, 1.8, 2.7, 2.2)
     slab = replace(strip(FLAT), loads=[ylt.Load(patch, 500), ylt.Load(patch, 250, dead=True)])
-    Punching(found := Checks(resolve(slab))).under_loads(0.5)
-    assert found.made[0].finding.values["V"] == pytest.approx(0.5 * 80 + 40)
-
-
-def test_what_is_not_checked_is_named_with_its_place():
-    others = [ylt.Support(shapely.MultiPoint([(-4, 0), (6, 0)]), "column")]
-    found = punched(WIDE, supports=others, zones=[ylt.Zone(box(-1, -1, 1, 1), replace(FLAT, h=400))])
-    assert found.made[0]["values"]["d"] == 350
-    assert [(row.what[:18], row.position) for row in found.left] == [
-        ("punching outside t", (0, 0)),
-        ("the beta used at '", (0, 0)),
-    ]
+    result = ylt.solve(slab, "bounds", gap=0.1, combinations=[ylt.Combination("half", {"load": 0.5, "dead": 1})])
+    assert checks(result, "punching")[0]["values"]["V"] == pytest.approx(0.5 * 80 + 40)
 
 
 def test_punching_under_a_patch_and_none_under_a_point():

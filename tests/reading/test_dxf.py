@@ -145,7 +145,7 @@ def test_a_joint_is_no_drafting_gap(tmp_path):
         plan.lines("slab", [(x, 0), (x + 10, 0), (x + 10, 6), (x, 6), (x, 0.001)])
     slab = plan.read(tmp_path)
     assert area(slab) == pytest.approx(120) and len(slab.zones[0].geometry.geoms) == 2
-    assert any("2 gap(s)" in text and "0.001" in text for text in slab.warnings)
+    assert any("2 gaps" in text and "0.001" in text for text in slab.warnings)
 
 
 def test_curves_and_hatches(tmp_path):

@@ -145,7 +145,8 @@ class Bracket:
             mesh = lower_rounds.next_lower_mesh(self.plan, mesh, found)
 
     def _is_full(self, mesh: Mesh, most: int, name: str) -> bool:
-        if full := len(mesh.triangles) > FULL * most:
+        full = len(mesh.triangles) > FULL * most
+        if full:
             self.failures.append(f"the {name}'s mesh reached its limit of about {most} triangles")
         return full
 
@@ -194,7 +195,8 @@ class Bracket:
     def _scout(self) -> Chain:
         plan = as_solved(self.plan)
         work = 0.05 + len(plan.features) / 300
-        if found := (yield Job("the upper bound", work, partial(upper_rounds.scout, plan), essential=True)):
+        found = yield Job("the upper bound", work, partial(upper_rounds.scout, plan), essential=True)
+        if found:
             self._offer(found)
 
     def _upper_rounds(self) -> Chain:
@@ -246,11 +248,13 @@ class Bracket:
         while not self._pattern_is_exact:
             if self._part is None and (self.closed or UPPER not in self._jobs.chains):
                 self._part = self._moving_part()
-            if (part := self._part) is None or part in done:
+            part = self._part
+            if part is None or part in done:
                 yield None
                 continue
             yield from self.search.lay_out(part, seeds, partial(self._open_on, part), optimiser is not None)
-            done += [part] * (part is self._part)  # one that was left midway is laid out again if it is returned to
+            if part is self._part:
+                done.append(part)  # one that was left midway is laid out again if it is returned to
 
     def _simple_pattern(self) -> Chain:
         while not self._part or self._part.lines is None:
@@ -280,13 +284,15 @@ class Bracket:
     def _report(self) -> None:
         waiting = self.first.keys() & self._jobs.chains.keys()
         if self.safe and np.isfinite(self.upper) and not waiting and not self.quiet:
-            if (shown := (down(self.lower), up(self.upper))) != self._said:
+            shown = (down(self.lower), up(self.upper))
+            if shown != self._said:
                 self._jobs.clock.say_bounds(self.lower, self.upper)
             self._said = shown
 
     def _first_mesh(self) -> Chain:
         run = partial(lower_rounds.first_lower_mesh, self.plan.copy())
-        if mesh := (yield Job("meshing the slab", 0.0, lambda _: run(), essential=True)):
+        mesh = yield Job("meshing the slab", 0.0, lambda _: run(), essential=True)
+        if mesh:
             self._survey = Survey(self.plan, mesh)
 
     def _run(self, chains: dict[str, Chain], clock: Clock, priority: Callable[[str], float | None]) -> None:

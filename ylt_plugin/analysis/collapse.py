@@ -57,9 +57,8 @@ def _sought(bracket: Bracket, settings: Settings, lines_only: bool, clock: Clock
     if settings.method == "predict":
         search.predict(optimiser, clock)
     elif settings.method == "mesh":
-        search.failures += ["the model has no mesh of its own, so a crossed grid was used"] * (
-            bracket.plan.source.mesh is None
-        )
+        if bracket.plan.source.mesh is None:
+            search.failures.append("the model has no mesh of its own, so a crossed grid was used")
         search.candidates.append(by_mesh(bracket.plan, settings.optimiser or "none", clock))
     else:
         bracket.lay_out(clock, optimiser)
@@ -88,7 +87,9 @@ def _why_above(chosen: Candidate, search: PatternSearch, upper: float, clock: Cl
         concrete = all(zone.strength.forms_yield_lines for zone in search.folded.whole.zones)
         curved = "fans and curved hinges, which straight lines only approach" if concrete else "bending between hinges"
         causes.append(f"the upper bound's mechanism has {curved}")
-    return "; ".join(causes + ["the search was cut short"] * clock.ran_out.is_set())
+    if clock.ran_out.is_set():
+        causes.append("the search was cut short")
+    return "; ".join(causes)
 
 
 def collapse(plan: Plan, settings: Settings, clock: Clock) -> Answer:

@@ -88,7 +88,8 @@ def _capacities(plan: Plan) -> tuple[SizedZone, ...]:
         keys = zone.strength.keys()
         sized = {key: _rounded_up(float(value)) for key, value in keys.items() if key.startswith("m")}
         group = spell(zone, 12, LONGEST, False, **{key: f"{value:g}" for key, value in sized.items()})
-        if isinstance(bars := zone.criterion, Johansen):
+        bars = zone.criterion
+        if isinstance(bars, Johansen):
             sized = {key: _rounded_up(getattr(bars, key)) for key in ("mx", "my", "mx_top", "my_top")}
         found.append(SizedZone(zone.name, zone.geometry.area, sized, group))
     return tuple(found)

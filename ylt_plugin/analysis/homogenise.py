@@ -44,7 +44,8 @@ def _unloaded(plan: Plan) -> Plan:
 def support_function(plan: Plan, curvature: tuple[float, ...], gap: float, clock: Clock) -> CellBounds:
     """`curvature` is (kxx, kyy, kxy)."""
     plan, direction = _unloaded(plan), np.array(curvature) * [1, 1, 2]
-    if not 0 < (size := float(norm(direction))) < np.inf:
+    size = float(norm(direction))
+    if not 0 < size < np.inf:
         raise InputError("the curvature must be finite, and not zero")
     mesh, scale, probes = first_cell_mesh(plan), size * plan.frame.moment, list[Probe]()
     while True:
@@ -112,7 +113,8 @@ def homogenise(plan: Plan, gap: float, ellipsoids: int | None, directions: int |
         probes = _probe_all(problem, chief, clock.with_grace())
         if len(probes) < len(chief):
             raise AnalysisError("the run ended before the cell's chief directions were solved")
-        if (weakest := min(probes, key=lambda probe: probe.upper)).upper < 1e-3:
+        weakest = min(probes, key=lambda probe: probe.upper)
+        if weakest.upper < 1e-3:
             xx, yy, twist = np.round(weakest.curvature, 2) + 0.0
             raise InputError(
                 f"the cell has no strength against the curvature kxx={xx:g}, kyy={yy:g}, kxy={twist / 2:g}"

@@ -203,7 +203,8 @@ class PatternSearch:
         """For the upper bound's sake, with any number of lines. It returns the best motion that can be thinned."""
         slim, idle = best, 0
         for turn in range(PANEL_TURNS):
-            if (gap := open_gap()) is None or part.settled:
+            gap = open_gap()
+            if gap is None or part.settled:
                 break
             found = yield from self._refined(layout, part, best, turn, seeds, few=False)
             idle += found.load_factor > (1 - max(SETTLED / 3, gap / 10)) * best.load_factor
@@ -243,7 +244,8 @@ class PatternSearch:
         panel's pattern, so one that is to be simplified anyway is not thinned until it has settled."""
         if len(part.plan.outline_graph[0]) > MOST_CORNERS:
             part.settled = True
-            self.failures += [f"no lines were laid out, as the part that moves has over {MOST_CORNERS} corners"] * shown
+            if shown:
+                self.failures.append(f"no lines were laid out, as the part that moves has over {MOST_CORNERS} corners")
             return
         layout = Layout(part.plan.copy(), self.folded.copies)
         count = node_count(part.plan, self.folded.copies)
@@ -280,7 +282,8 @@ class PatternSearch:
     def chosen(self) -> Candidate | None:
         """The pattern with the fewest lines within `simplify` of the best. Unless that share was `asked` for, a
         pattern with too many lines to check does not count as the best."""
-        if (best := self.best) is None:
+        best = self.best
+        if best is None:
             return None
         least = self.least if self.asked else best.load_factor
         limit = least + abs(least) * (self.simplify + 1e-7)

@@ -119,7 +119,8 @@ def _rounds(cases: Cases, mesh: Mesh, singular: Array, gap: float, clock: Clock,
         try:
             with ThreadPoolExecutor(1) as pool:
                 koiter = pool.submit(elastic.koiter, 4, timer)
-                rounds.append(last := Round(elastic, elastic.melan(timer), *koiter.result()))
+                last = Round(elastic, elastic.melan(timer), *koiter.result())
+                rounds.append(last)
         except AnalysisError as error:
             if not rounds:
                 raise
@@ -178,7 +179,8 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     if plan.columns:
         plan = replace(plan, columns=(), defaults=(*plan.defaults, "for shakedown every footprint is rigid"))
     cases = Cases.of(plan)
-    if doubt := require_dead_load_carried(fold(plan), clock).doubt:
+    doubt = require_dead_load_carried(fold(plan), clock).doubt
+    if doubt:
         raise AnalysisError(doubt.replace("lower bound", "shakedown factor"))
     warnings = [*plan.warnings, ESTIMATE]
     mesh = first_mesh(plan, max(30, 12 * len(cases.groups)), 12)
@@ -197,8 +199,8 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
     mode = "plastic collapse" if upper >= (1 - settings.gap) * limit.upper else "incremental collapse"
     mode = "alternating plasticity" if alternating <= (1 + settings.gap) * upper else mode
     if len(singular):
-        places = ", ".join(plan.frame.place(point) for point in shapely.points(singular[:6])) + " and more" * (
-            len(singular) > 6
+        places = ", ".join(plan.frame.place(point) for point in shapely.points(singular[:6])) + (
+            " and more" if len(singular) > 6 else ""
         )
         warnings.append(
             f"the elastic moments are unbounded (singular) at {places}, so the elastic limit and the shakedown factor "
@@ -211,7 +213,8 @@ def shakedown(plan: Plan, settings: Settings, clock: Clock) -> Answer:
         )
     defaults = [f"'{z.name}': nu={poisson(z):g}" for z in plan.zones if z.nu is None]
     defaults += [f"'{q.name}' varies between 0 and its q" for q in plan.loads if not q.dead and not q.low]
-    defaults += ["each load without case= varies on its own"] * (sum(not q.dead and not q.case for q in plan.loads) > 1)
+    if sum(not q.dead and not q.case for q in plan.loads) > 1:
+        defaults.append("each load without case= varies on its own")
     found = Shakedown(
         elastic_limit=min(last.elastic.limit(), upper),
         melan=last.melan.factor,

@@ -60,7 +60,8 @@ class Trial:
     def rounds(self, wanted: Callable[["Trial"], bool]) -> Chain:
         while len(self.bounds) < MOST_ROUNDS and (wanted(self) if self.bound else len(self.bounds) < MOST_EMPTY):
             triangles = 2 * len(self.last.moments.mesh.triangles) if self.last else 400
-            if not (found := (yield Job("a place of the vehicles", lower_rounds.lower_work(triangles), self._round))):
+            found = yield Job("a place of the vehicles", lower_rounds.lower_work(triangles), self._round)
+            if not found:
                 return
             self.bounds.append(found.safe.bound if found.safe else 0.0)
             self.last = replace(found, safe=None)
@@ -145,7 +146,8 @@ class Search:
 
     def _guided(self, state: State) -> State:
         """Each vehicle where it does most work on the state's rough mechanism."""
-        if (last := self.trials[state].last) is not None:
+        last = self.trials[state].last
+        if last is not None:
             for number, route in enumerate(self.routes):
                 deflection = last.deflection[last.moments.mesh.locate(route.centres.reshape(-1, 2))]
                 clear = clear_of(route, [self.routes[n].bodies[i] for n, i in enumerate(state) if n != number])

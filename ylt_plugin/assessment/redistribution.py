@@ -129,7 +129,8 @@ def check_rotation(checks: Checks, moments: ElasticMoments | None) -> None:
         if short is not None and not near(union([member.geometry, *beside]), short, depth_of(plan)).any():
             continue
         unlike = [one for bay in beside for one in _unlike(member, bay, checks)]
-        for zone, ratio in unlike[:1]:
+        if unlike:
+            zone, ratio = unlike[0]
             least, most = code.moment_ratios
             what = (
                 f"the rotation capacity over supports in '{zone.name}', which is needed as their moment is "

@@ -206,7 +206,8 @@ class Shear:
         found = []
         for start, length, mean in zip(starts[clear], lengths[clear], (forces / lengths)[clear]):
             middle = min(np.searchsorted(distance, start + length / 2), len(distance) - 1)
-            if isinstance(section := sections[middle // SAMPLES], Section):
+            section = sections[middle // SAMPLES]
+            if isinstance(section, Section):
                 found.append((self._finding(section, run[middle // SAMPLES], mean, moment[middle]), start, length))
         if not found:
             return

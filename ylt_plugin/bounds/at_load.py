@@ -87,7 +87,8 @@ def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fineness: Finene
         if len(mesh.triangles) <= DIRECT and not tight:
             with suppress(AnalysisError):
                 elastic = elastic_moments(space, [slab_mesh.live, slab_mesh.dead]) @ [factor, 1]
-                if found := _fit(space, elastic, factor, 1e-9):
+                found = _fit(space, elastic, factor, 1e-9)
+                if found:
                     return found
         load = factor * space.forces(slab_mesh.live) + space.forces(slab_mesh.dead)
         share = np.abs(load).sum() / np.abs(safe.load).sum()
@@ -103,7 +104,8 @@ def elastic_plastic(plan: Plan, safe: SafeField, factor: float, fineness: Finene
             solution = maximise(program, gain, clock, TOLERANCE, attempt, energy)
             if solution.solved:
                 for unknowns in in_balance(space, solution.x[: space.statics.unknowns], load):
-                    if found := _fit(space, unknowns, factor, OVER_YIELD):
+                    found = _fit(space, unknowns, factor, OVER_YIELD)
+                    if found:
                         return found
             if clock.out:
                 raise AnalysisError(clock.ending)

@@ -184,10 +184,12 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
         factor = float(solution.x[statics.unknowns])
         if clock.out and not solution.solved:
             raise AnalysisError(f"{clock.ending} before the lower bound was solved")
-        if none := _rests_on_rounding(slab_mesh.plan, solution, factor):
+        none = _rests_on_rounding(slab_mesh.plan, solution, factor)
+        if none:
             best = None
             break
-        if none := solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size)):
+        none = solution.infeasible or (solution.solved and slab_mesh.plan.carries_nothing(factor / size))
+        if none:
             break
         for safe in _scaled_back(space, solution.x[: statics.unknowns], factor / size, margin):
             if not safe.holds:

@@ -50,7 +50,8 @@ def first_lower_mesh(plan: Plan) -> Mesh:
     cells, lines = _cells(plan), bare_lines(plan)
     if len(plan.outline_graph[0]) < MOST_TRIANGLES:
         for count, fans in ((cells, spokes(plan)), (cells, 0), (cells / 4, 0)):
-            if len((mesh := first_mesh(plan, count, fans, lines, rings(plan))).triangles) <= MOST_TRIANGLES:
+            mesh = first_mesh(plan, count, fans, lines, rings(plan))
+            if len(mesh.triangles) <= MOST_TRIANGLES:
                 return mesh
     raise AnalysisError(
         f"the slab's {len(plan.outline_graph[0])} corners need over {MOST_TRIANGLES} triangles, which is the limit; "

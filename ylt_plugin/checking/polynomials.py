@@ -41,7 +41,8 @@ def _cuts(powers: tuple[tuple[int, ...], ...], pieces: int) -> Array:
     unit = np.eye(len(powers[0]))
     steps = np.array(list(product(range(pieces), repeat=len(unit))))
     corners = [steps[steps.sum(axis=1) == pieces - 1, None] + unit]
-    corners += [steps[steps.sum(axis=1) == pieces - 2, None] + 1 - unit] * (len(unit) == 3)
+    if len(unit) == 3:
+        corners.append(steps[steps.sum(axis=1) == pieces - 2, None] + 1 - unit)
     places, each = np.vstack(corners) / pieces, dict(zip(powers, np.eye(len(powers))[..., None]))
     return np.hstack([_blossom(each, [places[:, i] for i in np.repeat(range(len(unit)), p)]) for p in powers])
 

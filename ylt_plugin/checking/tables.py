@@ -157,7 +157,7 @@ def capacities(result: dict[str, Any], plan: Plan) -> None:
 
 def _least(keys: dict[str, Any], key: str) -> float:
     """The least capacity that the keys give for `m`, `mx` or `my`, on the key's face."""
-    face = "_top" * key.endswith("_top")
+    face = "_top" if key.endswith("_top") else ""
     directions = ("mx", "my") if key == f"m{face}" else (key[:2],)
     return min(keys.get(f"{d}{face}", keys.get(f"m{face}", 0)) for d in directions)
 

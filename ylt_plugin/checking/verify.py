@@ -116,8 +116,10 @@ def _lower(record: Record, plan: Plan, lower: float) -> Iterator[str]:
 
 
 def _upper(stored: Record, plan: Plan, claimed: float, what: str) -> tuple[Triangles, Kinematic]:
-    require(1 <= (pieces := int(stored.get("pieces", 1))) <= MOST_PIECES, "the number of pieces is out of range")
-    work = kinematic(mesh := Triangles(stored, plan), np.array(stored["values"], dtype=float), pieces)
+    pieces = int(stored.get("pieces", 1))
+    require(1 <= pieces <= MOST_PIECES, "the number of pieces is out of range")
+    mesh = Triangles(stored, plan)
+    work = kinematic(mesh, np.array(stored["values"], dtype=float), pieces)
     found = (work.dissipation - work.dead) / work.live
     slack = TOLERANCE * (work.dissipation + abs(work.dead)) / work.live
     require(abs(claimed - found) <= slack, f"{what} is given as {claimed:.8g}, but its work sum gives {found:.8g}")
@@ -225,7 +227,8 @@ def _checks(record: Record, plan: Plan) -> Iterator[str]:
     for vehicle in result.get("vehicles", ()):
         tables.vehicle(vehicle, lower, plan)
         yield f"the wheels of '{vehicle['name']}' stand at its stated place"
-    if at_load := result.get("at_load"):
+    at_load = result.get("at_load")
+    if at_load:
         whole = result.get("arrangement", {}).get("whole_load")
         tables.at_load(at_load, float(result.get("lower_at_place", lower or 0)), plan, whole)
         yield "the reactions at the design load add up to it"
@@ -262,7 +265,8 @@ def _not_checked(record: Record, plan: Plan) -> Iterator[str]:
 def verify_file(path: Path) -> Verdict:
     data = read_bytes(path)
     record = read_record(data)
-    if not isinstance(result := record.get("result"), dict):
+    result = record.get("result")
+    if not isinstance(result, dict):
         raise InputError(
             "this is not a result of ylt, so there is nothing to verify; give the file that `ylt solve` wrote"
         )
@@ -288,5 +292,6 @@ def verify_file(path: Path) -> Verdict:
         return Verdict(False, None, None, (*findings, f"FAILED: {rejected}"))
     except (KeyError, IndexError, TypeError, ValueError, ZeroDivisionError) as error:
         return Verdict(False, None, None, (*findings, f"FAILED: the stored model or fields are damaged ({error})"))
-    findings += ["the criterion is sampled, so these figures are estimates"] * bool(result.get("estimate"))
+    if result.get("estimate"):
+        findings.append("the criterion is sampled, so these figures are estimates")
     return Verdict(True, result["lower"], result["upper"], tuple(findings), tuple(_not_checked(record, today)))

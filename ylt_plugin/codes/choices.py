@@ -21,7 +21,8 @@ def code_from(choices: Mapping[str, Any] | Code | None) -> Code:
     given = {_SPELLINGS.get(key.lower(), key.lower()): value for key, value in (choices or {}).items()}
     if len(given) < len(choices or {}):
         raise InputError("[code] gives one choice twice, in two spellings; keep one")
-    if (name := str(given.pop("name", EN1992.name))) not in CODES:
+    name = str(given.pop("name", EN1992.name))
+    if name not in CODES:
         raise InputError(f"[code]: unknown code '{name}'. {suggestion(name, CODES)}")
     known = [item.name for item in fields(CODES[name])]
     for key in given:

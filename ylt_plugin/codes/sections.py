@@ -37,7 +37,8 @@ class Bars:
     def __post_init__(self) -> None:
         _require_range("the bars' diameter", self.diameter, 3, 50, "mm")
         _require_range("the bars' spacing", self.spacing, 10, 1000, "mm")
-        if self.spacing - self.diameter < (gap := max(self.diameter, LEAST_GAP)):
+        gap = max(self.diameter, LEAST_GAP)
+        if self.spacing - self.diameter < gap:
             raise InputError(f"the bars {self} do not fit side by side: they need {gap:g} mm between them")
 
     @classmethod
@@ -45,7 +46,8 @@ class Bars:
         if text.lower() in ("none", "0"):
             return None
         number = r"(\d+(?:[.,]\d+)?)"
-        if not (match := re.fullmatch(rf"[htbyøφϕ⌀]?{number}\s*@\s*{number}", text.strip(), re.I)):
+        match = re.fullmatch(rf"[htbyøφϕ⌀]?{number}\s*@\s*{number}", text.strip(), re.I)
+        if not match:
             raise InputError(f"'{text}' is not bars; write diameter@spacing in mm, like 12@200, or none")
         return cls(*(float(part.replace(",", ".")) for part in match.groups()))
 
@@ -142,19 +144,22 @@ class Section:
         needed += sum(bars.diameter for layer in LAYERS if (bars := self.bars(layer)))
         if needed > self.h or self.cover > self.h / 2:
             raise InputError(f"the bars and their cover do not fit in h={self.h:g} mm")
-        for layer in (layer for layer in LAYERS if self.bars(layer) and not self.bending(layer).yields):
-            raise InputError(
-                f"the bars {layer}={self.bars(layer)} do not yield: the concrete crushes first, at x/d = "
-                f"{self.bending(layer).x / self.depth(layer):.2f}. Use less steel, or a thicker or stronger slab"
-            )
+        for layer in LAYERS:
+            if self.bars(layer) and not self.bending(layer).yields:
+                raise InputError(
+                    f"the bars {layer}={self.bars(layer)} do not yield: the concrete crushes first, at x/d = "
+                    f"{self.bending(layer).x / self.depth(layer):.2f}. Use less steel, or a thicker or stronger slab"
+                )
 
     def bars(self, layer: str) -> Bars | None:
-        return steel if isinstance(steel := getattr(self, layer), Bars) else None
+        steel = getattr(self, layer)
+        return steel if isinstance(steel, Bars) else None
 
     def depth(self, layer: str) -> float:
         """To the layer's centre. One that has no bars is taken to lie where the other face's would."""
         face, way = layer.split("_")
-        if not (bars := self.bars(layer)):
+        bars = self.bars(layer)
+        if not bars:
             other = f"{'top' if face == 'bottom' else 'bottom'}_{way}"
             usual = self.h - self.cover - USUAL_BAR * (0.5 if way == self.outer else 1.5)
             return self.depth(other) if self.bars(other) else max(usual, self.h / 4)
@@ -162,7 +167,8 @@ class Section:
         return self.h - self.cover - bars.diameter / 2 - (over.diameter if over else 0)
 
     def area(self, layer: str) -> float:
-        return bars.area if (bars := self.bars(layer)) else 0.0
+        bars = self.bars(layer)
+        return bars.area if bars else 0.0
 
     def ratio(self, layer: str) -> float:
         return self.area(layer) / (1000 * self.depth(layer))

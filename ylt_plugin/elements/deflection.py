@@ -291,7 +291,8 @@ class Mechanism:
     def beam_dissipation(self) -> Array:
         """At each of the beams' hinges, and then at each control point of their curvature."""
         matrix, (sagging, hogging) = self.space.beam_turns
-        return np.maximum(sagging * (turns := matrix @ self.values), -hogging * turns)
+        turns = matrix @ self.values
+        return np.maximum(sagging * turns, -hogging * turns)
 
     @cached_property
     def support_dissipation(self) -> float:

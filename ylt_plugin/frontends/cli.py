@@ -45,7 +45,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("model", type=Path, metavar=metavar, nargs="?" if name == "gui" else None, default=None)
         for key, option in OPTIONS.items():
             if name in option.commands.split():
-                flags = ["-o"] * (key == "output") + [f"--{key.replace('_', '-')}"]
+                flags = (["-o"] if key == "output" else []) + [f"--{key.replace('_', '-')}"]
                 if option.read is switch:
                     command.add_argument(*flags, action="store_true", help=option.help)
                 else:
@@ -79,7 +79,8 @@ def _pairs(flag: str, given: list[str]) -> dict[str, str | list[str]]:
         for other in (other for other in found.setdefault(name, []) if other != value):
             if flag == "set" or not go_together(other, value):
                 raise InputError(f"--{flag} {name} is given twice, as '{other}' and '{value}'; keep one")
-        found[name] += [value] * (value not in found[name])
+        if value not in found[name]:
+            found[name].append(value)
     return {name: values if values[1:] else values[0] for name, values in found.items()}
 
 
@@ -112,7 +113,8 @@ def _run(arguments: Sequence[str]) -> int:
 
         print(f"ylt {version('ylt')}")
         return 0
-    if (command := given.pop("command")) is None:
+    command = given.pop("command")
+    if command is None:
         parser.print_help(sys.stderr)
         return BAD_INPUT
     if (

@@ -48,7 +48,8 @@ def _check(options: Options) -> tuple[dict[str, Any], str]:
     data = model_data(plan) | {"combinations": names, "not_checked": question_rows(questions, settings.accept)}
     lines = [*(f"Combination: {name}" for name in names), *lines_of_open(still_open(questions, settings.accept))]
     text = "\n".join([model_text(data, units), *lines])
-    if picture := options.get("plot"):
+    picture = options.get("plot")
+    if picture:
         from ..output import canvas, plot
 
         require_writable(picture, slab.sources, PICTURES)
@@ -90,7 +91,8 @@ def _cell(options: Options, say: Callable[[str], None]) -> tuple[dict[str, Any],
 
             content = homogenise(plan, settings.gap, options.get("ellipsoids"), options.get("directions"), clock)
             write_text(output, json.dumps(content, allow_nan=False) + "\n")
-            canvas.save(charts.criterion_figure(content), picture := options.get("plot", output.with_suffix(".png")))
+            picture = options.get("plot", output.with_suffix(".png"))
+            canvas.save(charts.criterion_figure(content), picture)
             data = {key: content[key] for key in ("gap", "mesh_gap", "converged", "fit", "yield_lines")}
             lines = [*criterion_lines(content), f"Written: {output}, {picture}"]
     defaults = [text for text in plan.defaults if text != UNIT_PRESSURE]

@@ -55,7 +55,7 @@ def _rewrite(files: dict[Path, str], slots: list[int], added: str = "") -> None:
     for number, (path, text) in enumerate(files.items()):
         new = _SETTING.sub(lambda match: "" if int(match[2]) in slots else match[0], text)
         if added and number == 0:
-            new += "\n" * bool(new and not new.endswith("\n")) + added
+            new += ("\n" if new and not new.endswith("\n") else "") + added
         if new != text:
             with replacing(path.resolve()) as scratch:
                 scratch.write_bytes(new.encode(errors="surrogateescape"))
@@ -105,7 +105,7 @@ def templates(model: Path) -> int:
 
 
 def _unused(model: Path) -> Path:
-    names = (model.with_name(f"{model.stem}{f'_{number}' * (number > 1)}.geo") for number in count(1))
+    names = (model.with_name(f"{model.stem}{f'_{number}' if number > 1 else ''}.geo") for number in count(1))
     return next(name for name in names if not name.exists())
 
 
@@ -160,13 +160,14 @@ def gui(options: Options) -> int:
         _require_display()
         _started(model)
     beside = model.with_name(model.name + ".opt")  # gmsh runs this too
-    for path in (model, *[beside] * beside.is_file()):
+    for path in (model, *([beside] if beside.is_file() else [])):
         with about(path):
             checked_script(path, ReadOptions(allow_commands=allow_commands))
     _require_display()
     with tempfile.TemporaryDirectory() as folder:
         _write_include(Path(folder))
-        write_text(start := Path(folder) / "start.opt", f'{WIDE_WINDOW}Include "{INCLUDE}";\n')
+        start = Path(folder) / "start.opt"
+        write_text(start, f'{WIDE_WINDOW}Include "{INCLUDE}";\n')
         code = "import sys, gmsh; gmsh.initialize(['gmsh', *sys.argv[1:]], run=True)"
         search = os.pathsep.join([str(Path(_executable()).parent), os.environ.get("PATH", "")])
         return subprocess.call(

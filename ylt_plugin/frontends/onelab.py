@@ -37,7 +37,8 @@ def _own_parts(seen: bool) -> str:
 def _protect_the_model(link: Link) -> None:
     """On Run, gmsh would mesh the model and save it over MODEL.msh, which may be the user's only copy.
     ylt reads the model itself and needs neither."""
-    if name := link.get("Gmsh/Model name"):  # should the user switch meshing on again
+    name = link.get("Gmsh/Model name")
+    if name:  # should the user switch meshing on again
         link.set("Gmsh/MshFileName", f"{Path(name).with_suffix('')}_ylt_scratch.msh", fixed=True, visible=False)
     link.set("Solver.AutoMesh", 0)
     link.set("Solver.AutoSaveDatabase", 0)
@@ -57,7 +58,8 @@ def _stop_button(link: Link, name: str) -> Iterator[threading.Event]:
                 pass
         stop.set()
 
-    (watcher := threading.Thread(target=watch)).start()
+    watcher = threading.Thread(target=watch)
+    watcher.start()
     try:
         yield stop
     finally:
@@ -76,14 +78,16 @@ class Window:
         self.link, self.drawn = self.panel.link, self.panel.recall("drawn") or {}
         if not self.drawn:
             self.link.send(PARSE, ARRANGE)
-        if forget := self.drawn.get("model", str(self.model)) != str(self.model):
+        forget = self.drawn.get("model", str(self.model)) != str(self.model)
+        if forget:
             self.drawn = {}  # what was typed for another model would override this one's values unseen
         self.drawn["model"] = str(self.model)
         self.panel.keep("drawn", self.drawn)
         self.define(forget)
 
     def config(self) -> Options:
-        return read_config(path) if (path := self.model.with_suffix(".toml")).is_file() else {}
+        path = self.model.with_suffix(".toml")
+        return read_config(path) if path.is_file() else {}
 
     def define(self, forget: bool = False) -> None:
         combinations = []
@@ -143,7 +147,7 @@ class Window:
             f"{self.model.name} as understood",
             toml,
             *warnings[:3],
-            *["See the messages for more"] * bool(warnings[3:]),
+            *(["See the messages for more"] if warnings[3:] else []),
         ]
         self.panel.replace_views(model_script(plan, units) + words_view("Notes", texts))
         self.show("model")
@@ -161,7 +165,8 @@ class Window:
         self.panel.show(choice, self.drawn.get("moments", ""))
 
     def write_report(self) -> None:
-        if not (page := self.panel.recall("report")):
+        page = self.panel.recall("report")
+        if not page:
             return self.panel.tell(status="press Run first")
         options = self.options()
         path = options.get("report", self.model.with_name(f"{self.model.stem}_ylt.html"))
@@ -225,7 +230,8 @@ class Window:
         self.panel.clear("reading the model")
         with _stop_button(self.link, self.panel.name) as stop:
             options, slab = self.read()
-            (say := self._progress())("seeking the first bounds")
+            say = self._progress()
+            say("seeking the first bounds")
             result, written, faults = analyse("solve", options, slab, say, stop)
         self._tell(result)
         for fault in faults:
@@ -234,9 +240,12 @@ class Window:
         if options["output"] in written:
             self.link.send(MERGE, str(options["output"]))
             self.link.set("Gmsh/Model name", str(self.model), fixed=True)  # merging names the result as the model
-            moments = "Design" if result._answer.at_load else "Safe" * bool(result.lower)
-            shows = ["model", "mechanism", *[f"moments {name}" for name in ("Mx", "My", "Mxy")] * bool(moments)]
-            shows += ["checks"] * any(check.lines for check in result._answer.checks)
+            moments = "Design" if result._answer.at_load else ("Safe" if result.lower else "")
+            shows = ["model", "mechanism"]
+            if moments:
+                shows += [f"moments {name}" for name in ("Mx", "My", "Mxy")]
+            if any(check.lines for check in result._answer.checks):
+                shows.append("checks")
             self.drawn |= {"shows": shows, "moments": moments}
             self.panel.keep("drawn", self.drawn)
             self.show("mechanism")

@@ -29,7 +29,8 @@ def share(value: Any) -> float:
 
 
 def count(value: Any) -> int:
-    if (found := number(value)) != int(found) or found < 1:
+    found = number(value)
+    if found != int(found) or found < 1:
         raise InputError(f"'{value}' is not a positive whole number")
     return int(found)
 

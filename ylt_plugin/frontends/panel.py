@@ -105,7 +105,9 @@ class Panel:
                 choices=[UNTOUCHED, *(combinations if key == "combination" else field.choices)],
             )
         self.link.set(f"{TOP}/5Show", self.shown, choices=list(SHOWS), hint="What the window draws", ReadOnlyRange="1")
-        if include := self.link.get(path := f"{self.name}/Model name"):  # gmsh's name for the include file
+        path = f"{self.name}/Model name"
+        include = self.link.get(path)
+        if include:  # gmsh's name for the include file
             self.link.set(path, include, visible=False)
         pressed = f'SetNumber("{self.name}/Kept/pressed", 1);'
         self.link.set(
@@ -118,11 +120,13 @@ class Panel:
 
     @property
     def shown(self) -> str:
-        return choice if (choice := self.link.get(f"{TOP}/5Show")) in SHOWS else "model"
+        choice = self.link.get(f"{TOP}/5Show")
+        return choice if choice in SHOWS else "model"
 
     def report_wanted(self) -> bool:
         """Whether the button was pressed since the last look."""
-        pressed = self.link.get(path := f"{self.name}/Kept/pressed", 0.0) == "1"
+        path = f"{self.name}/Kept/pressed"
+        pressed = self.link.get(path, 0.0) == "1"
         self.link.set(path, 0.0, visible=False)
         return pressed
 

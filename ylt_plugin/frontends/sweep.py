@@ -52,7 +52,8 @@ def sweep_command(options: Options, say: Callable[[str], None]) -> tuple[dict[st
         )
     if len(failed) == len(rows):
         raise InputError(f"every point failed; the first: {failed[0]['error']}")
-    canvas.save(charts.sweep_figure(rows, list(values)), picture := options.get("plot", table.with_suffix(".png")))
+    picture = options.get("plot", table.with_suffix(".png"))
+    canvas.save(charts.sweep_figure(rows, list(values)), picture)
     doubts = list(dict.fromkeys(row["warnings"] for row in rows if row["warnings"]))
     warnings = [*(line_of(row, values) for row in failed), *doubts]
     text = "\n".join([*(line_of(row, values) for row in rows), *notes((), doubts), f"Written: {table}, {picture}"])

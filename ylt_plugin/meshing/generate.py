@@ -62,7 +62,9 @@ def _lattice(plan: Plan, spacing: float) -> Array:
 def grid(plan: Plan, spacing: float, crossed: bool) -> Array:
     """The grid's corners on the slab; with the cells' centres if crossed."""
     corners = _lattice(plan, spacing)
-    xy = np.vstack([corners.reshape(-1, 2), *[(corners[1:, 1:] + corners[:-1, :-1]).reshape(-1, 2) / 2] * crossed])
+    xy = np.vstack(
+        [corners.reshape(-1, 2), *([(corners[1:, 1:] + corners[:-1, :-1]).reshape(-1, 2) / 2] if crossed else [])]
+    )
     return xy[near(plan.region, xy)]
 
 

@@ -45,7 +45,8 @@ def with_margin(mesh: Mesh, moving: Array, weights: Array) -> Array:
         islands = (np.bincount(label, mesh.areas) < ISLAND * mesh.areas[chosen].sum())[label]
         notches = (_rim(mesh, chosen) & ~mesh.on_boundary)[mesh.edge].sum(axis=1) >= 2
         pinches = np.flatnonzero(np.bincount(mesh.edge_nodes[_rim(mesh, chosen)].ravel()) > 2)
-        if not ((more := islands | notches | _around(mesh, pinches)) & ~chosen).any():
+        more = islands | notches | _around(mesh, pinches)
+        if not (more & ~chosen).any():
             return chosen | (mesh.areas[chosen].sum() > NEARLY_ALL * mesh.areas.sum())
         chosen = chosen | more
 
@@ -68,7 +69,8 @@ def cut_out(plan: Plan, mesh: Mesh, chosen: Array) -> Plan:
         found = []
         for thing in things:
             pieces = shapely.get_parts(thing.geometry)
-            if len(pieces := pieces[shapely.dwithin(region, pieces, 4 * TOUCH)]):
+            pieces = pieces[shapely.dwithin(region, pieces, 4 * TOUCH)]
+            if len(pieces):
                 found.append(replace(thing, geometry=only(shapely.GeometryCollection(list(pieces)), thing.dimension)))
         return found
 
@@ -89,7 +91,8 @@ def extended_mesh(mesh: Mesh, plan: Plan) -> Mesh:
     cut = rim[~along(plan.region.boundary, rim)]
     nodes, edges = planar_graph(np.concatenate([cut, plan.features]), plan.outline_graph[0])
     rest = triangulate(nodes, edges, plan.region)
-    outside = mesh.barycentric(mesh.locate(centres := rest.corners.mean(axis=1)), centres).min(axis=1) < -1e-9
+    centres = rest.corners.mean(axis=1)
+    outside = mesh.barycentric(mesh.locate(centres), centres).min(axis=1) < -1e-9
     used, triangles = np.unique(rest.triangles[outside], return_inverse=True)
     # Only nodes on the cut are shared: the part's own may lie closer together than the distance that joins them.
     distance, twin = KDTree(mesh.points).query(rest.points[used])

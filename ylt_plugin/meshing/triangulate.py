@@ -10,6 +10,8 @@ from ..errors import AnalysisError
 from ..geometry import TOUCH, Array, Geometry, cross, crossings, norm
 from .mesh import ENDS, Mesh
 
+UNMESHED = "the slab could not be meshed; look for edges that almost touch"
+
 
 def triangulate(points: Array, edges: Array, region: Geometry) -> Mesh:
     """The mesh of a region with these points and edges, which must not cross and must include its boundary."""
@@ -43,7 +45,8 @@ def _delaunay(points: Array) -> Array:
         triangles[twice_areas < 0] = triangles[twice_areas < 0, ::-1]
         sides, times = np.unique(triangles[:, ENDS].reshape(-1, 2) @ [len(points), 1], return_counts=True)
         folded = np.append(np.divmod(sides[times > 1], len(points)), triangles[twice_areas == 0])
-        if not len(folded := folded[folded < len(points) - 4]):
+        folded = folded[folded < len(points) - 4]
+        if not len(folded):
             break
         given = np.setdiff1d(given, folded)
     for point in np.setdiff1d(np.arange(len(points)), triangles):
@@ -55,7 +58,8 @@ def _insert_point(points: Array, triangles: Array, point: int) -> Array:
     """Cuts the triangle that holds the point; or both, if it lies on a side."""
     start, end = np.moveaxis(points[triangles[:, ENDS]] - points[point], 2, 0)
     heights = cross(start, end) / norm(end - start)
-    hosts = [host := int(heights.min(axis=1).argmax())]
+    host = int(heights.min(axis=1).argmax())
+    hosts = [host]
     sides = triangles[host, ENDS]
     if heights[host].min() < TOUCH / 100:
         shared = sides[heights[host].argmin()]
@@ -65,30 +69,41 @@ def _insert_point(points: Array, triangles: Array, point: int) -> Array:
     return np.vstack([np.delete(triangles, hosts, axis=0), np.column_stack([sides, np.full(len(sides), point)])])
 
 
-def _insert_edges(points: Array, triangles: Array, missing: Array) -> Array:
-    apex = {(a, b): c for t in triangles.tolist() for a, b, c in (t, t[1:] + t[:1], t[2:] + t[:2])}
-    xy = points.tolist()
+class _Flips:
+    """A triangulation whose edges can be flipped. `apex` is the corner to the left of each directed edge."""
 
-    def turn(a: int, b: int, c: int) -> float:
+    def __init__(self, points: Array, triangles: Array) -> None:
+        self.xy = points.tolist()
+        self.apex = {(a, b): c for t in triangles.tolist() for a, b, c in (t, t[1:] + t[:1], t[2:] + t[:2])}
+        self.around: dict[int, set[int]] = {}
+        for a, b in self.apex:
+            self.around.setdefault(a, set()).add(b)
+
+    def _turn(self, a: int, b: int, c: int) -> float:
+        xy = self.xy
         return (xy[b][0] - xy[a][0]) * (xy[c][1] - xy[a][1]) - (xy[b][1] - xy[a][1]) * (xy[c][0] - xy[a][0])
 
-    def cuts(a: int, b: int, c: int, d: int) -> bool:
+    def _cuts(self, a: int, b: int, c: int, d: int) -> bool:
+        turn = self._turn
         return len({a, b, c, d}) == 4 and turn(a, b, c) * turn(a, b, d) < 0 and turn(c, d, a) * turn(c, d, b) < 0
 
-    around: dict[int, set[int]] = {}
-    for a, b in apex:
-        around.setdefault(a, set()).add(b)
-    for start, end in missing.tolist():
-        if end in around[start]:
-            continue
-        right = next((b for b in around[start] if turn(start, b, end) > 0 >= turn(start, apex[start, b], end)), None)
+    def _crossed(self, start: int, end: int) -> deque[tuple[int, int]]:
+        """The edges between two points, in order."""
+        apex, turn = self.apex, self._turn
+        ahead = (b for b in self.around[start] if turn(start, b, end) > 0 >= turn(start, apex[start, b], end))
+        right = next(ahead, None)
         if right is None:
-            raise AnalysisError("the slab could not be meshed; look for edges that almost touch")
+            raise AnalysisError(UNMESHED)
         queue = deque([(right, apex[start, right])])
         while (beyond := apex[queue[-1][::-1]]) != end:
             right, left = queue[-1]
             queue.append((right, beyond) if turn(start, end, beyond) > 0 else (beyond, left))
-        idle = 0
+        return queue
+
+    def insert(self, start: int, end: int) -> None:
+        if end in self.around[start]:
+            return
+        apex, xy, queue, idle = self.apex, self.xy, self._crossed(start, end), 0
         for _ in range(40 * len(queue) ** 2):
             if not queue:
                 break
@@ -96,7 +111,7 @@ def _insert_edges(points: Array, triangles: Array, missing: Array) -> Array:
             c, d = apex[a, b], apex[b, a]
             # Flips that leave a sliver wait until no other flip is left.
             least = TOUCH * (abs(xy[c][0] - xy[d][0]) + abs(xy[c][1] - xy[d][1])) * 0.01 ** (idle // (len(queue) + 1))
-            if min(turn(c, a, d), turn(d, b, c)) <= least:
+            if min(self._turn(c, a, d), self._turn(d, b, c)) <= least:
                 queue.append((a, b))
                 idle += 1
                 continue
@@ -104,12 +119,18 @@ def _insert_edges(points: Array, triangles: Array, missing: Array) -> Array:
             del apex[a, b], apex[b, a]
             apex |= {(c, a): d, (a, d): c, (d, c): a, (d, b): c, (b, c): d, (c, d): b}
             for p, q in ((a, b), (b, a), (c, d), (d, c)):
-                around[p] ^= {q}
-            if cuts(start, end, c, d):
+                self.around[p] ^= {q}
+            if self._cuts(start, end, c, d):
                 queue.append((c, d))
         if queue:
-            raise AnalysisError("the slab could not be meshed; look for edges that almost touch")
-    return np.array([(a, b, c) for (a, b), c in apex.items() if a < b and a < c])
+            raise AnalysisError(UNMESHED)
+
+
+def _insert_edges(points: Array, triangles: Array, missing: Array) -> Array:
+    flips = _Flips(points, triangles)
+    for start, end in missing.tolist():
+        flips.insert(start, end)
+    return np.array([(a, b, c) for (a, b), c in flips.apex.items() if a < b and a < c])
 
 
 def without_crossings(points: Array, wanted: Array, fixed: Array) -> Array:

@@ -69,7 +69,8 @@ def _without_quantities(text: str) -> str:
 def _require_no_sum(label: Label, keys: Keys) -> None:
     plain = [_IDENTIFYING.sub(" name ", piece) for piece in (_without_quantities(label.before), *label.after)]
     for text in plain:
-        if share := re.search(rf"{_NUMBER}\s*(?:%|\bper ?cent\b|\bpct\b)", text, re.I):
+        share = re.search(rf"{_NUMBER}\s*(?:%|\bper ?cent\b|\bpct\b)", text, re.I)
+        if share:
             mend = (
                 "the value multiplied out" if label.role in VALUED else "m_top=VALUE for the partial fixity of a clamp"
             )
@@ -101,7 +102,8 @@ def _require_no_key(label: Label, keys: Keys, known: Sequence[str]) -> None:
         if bars and label.role in ("slab", "bars") and not any(bars[0] in str(value) for value in keys.values()):
             raise label.refusal(bars[0], "looks like bars", f"bottom={bars[0]} or top={bars[0]}")
         words = words_of(piece)
-        if symbol := re.search(rf"\b({_SYMBOLS})\b", words):
+        symbol = re.search(rf"\b({_SYMBOLS})\b", words)
+        if symbol:
             key = re.sub(r"^(m[xy]?|q) ?(?=top|end)", r"\1_", symbol[1]).replace(" 0", "0").replace(" ", "_")
             raise label.refusal(symbol[1], "is a key that lacks its '='", f"{key}=VALUE")
         for key in known:

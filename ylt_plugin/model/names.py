@@ -85,7 +85,8 @@ def _clean(text: str) -> str:
 def _require_whole_number(key: str, value: str, after: str) -> None:
     """Refuses a value that goes on after a space, as a sum, a range, a fraction or more digits."""
     goes_on = rf" \d{{3}}\b|,\s+\d+(?!\w)| \d+/\d|\s*({_OPERATOR}|to\b)\s*{_NUMBER}|\s*(%|k\b|e[-+]?\d+\b)"
-    if more := re.match(rf"{goes_on}|\s*[-–]\s*[\d.,]+(?!\S)", after, re.I):
+    more = re.match(rf"{goes_on}|\s*[-–]\s*[\d.,]+(?!\S)", after, re.I)
+    if more:
         shown = more[0] + re.split(r"\s", after[more.end() :])[0]
         raise InputError(f"'{key}={value}' is followed by '{shown.strip()}'; write one number, with no sums or spaces")
 
@@ -115,7 +116,8 @@ def _is_plain_surface(phrase: str, text: str, dimension: int | None) -> bool:
 
 
 def role_of(text: str, dimension: int | None = None) -> str | None:
-    phrase = leading_phrase(text := _clean(text))[0]
+    text = _clean(text)
+    phrase = leading_phrase(text)[0]
     if phrase and not _is_plain_surface(phrase, text, dimension):
         return PHRASES[phrase]
     label = _COVERED.sub("", text)
@@ -172,7 +174,8 @@ def parse(text: str, dimension: int | None = None, own: bool = False) -> Name:
         tails.append(after)
         if quantity:
             quantities.append(quantity)
-        if doubt := comma_doubt(value):
+        doubt = comma_doubt(value)
+        if doubt:
             doubts.append(f"{key}={value} {doubt}")
     if not own:
         label = _without_liftoff(Label(role, f"{phrase} {typed}".strip(), rest[: starts[0]], tuple(tails)), words)

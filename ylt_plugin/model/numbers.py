@@ -57,5 +57,6 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}" if count == 1 else f"{count} {thing}s"
+def counted(count: int, one: str, several: str = "") -> str:
+    """Such as `1 gap was` or `2 gaps were`. Unless it is given, the plural adds an s."""
+    return f"{count} {one}" if count == 1 else f"{count} {several or one + 's'}"

@@ -55,7 +55,7 @@ class Plane:
 
     def require_on(self, xyz: Array, size: float) -> None:
         if not self.holds(xyz, size).all():
-            heights = np.append(xyz[:, 2], [self.offset] * (self.bearing is None))
+            heights = np.append(xyz[:, 2], ([self.offset] if self.bearing is None else []))
             raise InputError(
                 f"the model is not flat: it is warped or tilted, with z from {heights.min():g} to {heights.max():g}; "
                 "draw the slab and its groups in one horizontal plane, or a wall in one vertical plane"

@@ -64,7 +64,8 @@ def words_of(text: str) -> str:
 
 def leading_phrase(text: str) -> tuple[str | None, str]:
     """The phrase for a role that the name begins with, and the rest of the name."""
-    if not (match := _PHRASE.match(text)):
+    match = _PHRASE.match(text)
+    if not match:
         return None, text
     spelt = re.sub(r"[\s_-]", "", match[1].lower())
     return next(phrase for phrase in PHRASES if phrase.replace(" ", "") == spelt), text[match.end() :]
@@ -119,13 +120,15 @@ def require_one_meaning(phrase: str, label: str, pairs: str, dimension: int | No
             load = f"{spelt('load', phrase, value)} or {spelt('dead', phrase, value)} for a live or a dead load"
             raise _two_meanings(load, f"'{phrase}' alone for a support")
         kept = f"{phrase} {words}" if other == "slab" else ""
-        raise _two_meanings(spelt(other, kept, pairs), f"'{role}' without the word{'s' * (' ' in words)} '{words}'")
+        raise _two_meanings(
+            spelt(other, kept, pairs), f"'{role}' without the {'words' if ' ' in words else 'word'} '{words}'"
+        )
 
 
 def role_hint(text: str, dimension: int | None = None) -> str:
     """The nearest role among those that fit the dimension."""
     if dimension is not None and (role := later_role(text, dimension)):
-        return f"The role must come first: did you mean '{role}'{' or dead' * (role == 'load')}?"
+        return f"The role must come first: did you mean '{role}'{' or dead' if role == 'load' else ''}?"
     fitting = [p for p, role in PHRASES.items() if dimension in (None, *DIMENSIONS[role]) and " " not in p]
     nearest = suggestion(words_of(text).partition(" ")[0], fitting, cutoff=0.7)
     return nearest if "?" in nearest else suggestion("", dict.fromkeys(PHRASES[phrase] for phrase in fitting))

@@ -53,14 +53,16 @@ def _require_fit(quantity: Quantity, role: str, dimension: int | None) -> None:
 
 
 def _after_force(key: str, value: float, after: str, role: str, dimension: int | None) -> tuple[Quantity | None, str]:
-    if per := _PER_LENGTH.match(after):  # it names no force, and so has only to fit the shape
+    per = _PER_LENGTH.match(after)
+    if per:  # it names no force, and so has only to fit the shape
         under = units_in(f"kN/{per[1]}")
         if under and key in FORCE_KEYS:
             _require_fit(Quantity(key, value, Unit(per[0].strip(), 1, 1, under[0][0].power)), role, dimension)
         return None, after[per.end() :]
     unit, rest = leading_unit(after)
     if unit is None:
-        if length := _LENGTH.match(after):
+        length = _LENGTH.match(after)
+        if length:
             raise InputError(f"{key}={value:g} has the unit {length[1]}, but {key} is no length; multiply it out")
         return None, after
     if unit.text.lower() == "n" and dimension != 0:
@@ -84,7 +86,8 @@ def after_value(key: str, value: float, after: str, role: str, dimension: int | 
             raise InputError(f"{key}={value:g} has the unit {after.split()[0]}, but a column's length is in m")
         return None, re.sub(r"^\s*m\b", "", after)
     if key == "angle":
-        if other := re.match(r"\s*(rad|radians?|gon|grads?)\b", after, re.I):
+        other = re.match(r"\s*(rad|radians?|gon|grads?)\b", after, re.I)
+        if other:
             raise InputError(f"angle={value:g} has the unit {other[1]}, but an angle is in degrees")
         return None, re.sub(r"^\s*(deg|degrees?)\b", "", after, flags=re.I)
     if key in (*MILLIMETRE_KEYS, *STRESS_KEYS):

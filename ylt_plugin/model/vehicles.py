@@ -62,25 +62,29 @@ def _wheel(table: Any) -> Wheel:
     if not isinstance(table, Mapping):
         raise InputError("write each wheel like { x = 0, y = 0, force = 100 }")
     given = {str(key).lower(): read_number(str(value)) for key, value in table.items()}
-    for key in (key for key in given if key not in known):
-        raise InputError(f"unknown key '{key}' for a wheel. {suggestion(key, known)}")
-    for key in (key for key in known[:3] if key not in given):
-        raise InputError(f"a wheel lacks its {key}")
+    for key in given:
+        if key not in known:
+            raise InputError(f"unknown key '{key}' for a wheel. {suggestion(key, known)}")
+    for key in ("x", "y", "force"):
+        if key not in given:
+            raise InputError(f"a wheel lacks its {key}")
     return Wheel(**given)
 
 
 def wheels_named(name: str, defined: Mapping[str, Any]) -> tuple[tuple[Wheel, ...], str]:
     """The wheels, and their source if they are built in. The user's own vehicles come first."""
-    for title in (title for title in defined if _key(title) == _key(name)):
-        table = defined[title]
+    for title, table in defined.items():
+        if _key(title) != _key(name):
+            continue
         try:
             if not isinstance(table, Mapping) or list(table) != ["wheels"] or not isinstance(table["wheels"], list):
                 raise InputError("it takes one key, a list of wheels")
             return tuple(map(_wheel, table["wheels"])), ""
         except InputError as error:
             raise InputError(f"[vehicles.{title}]: {error}") from None
-    for title in (title for title in BUILT_IN if _key(name) in (_key(title), title[:3] * title.startswith("lm"))):
-        return BUILT_IN[title]
+    for title, vehicle in BUILT_IN.items():
+        if _key(name) == _key(title) or (title.startswith("lm") and _key(name) == title[:3]):
+            return vehicle
     hint = suggestion(name, [*defined, *BUILT_IN])
     raise InputError(f"unknown vehicle '{name}'. {hint} Define your own as [vehicles.{name}] in the TOML file")
 

@@ -35,7 +35,8 @@ def history_figure(answer: Answer) -> Figure:
     axes.set_ylabel(f"{quantity} factor", fontsize=FONT)
     kind = "estimate" if answer.estimate else "bound"
     for side, name, colour, rounded in ((1, "upper", SAGGING, up), (0, "lower", HOGGING, down)):
-        if np.isfinite(last := rounds[-1, side]):
+        last = rounds[-1, side]
+        if np.isfinite(last):
             label = f"{name} {kind}, ending at {rounded(last)}"
             axes.plot(np.arange(len(rounds)) + 1, rounds[:, side], "o-", ms=3, lw=1, color=colour, label=label)
     least, most = np.nanmin(rounds), np.nanmax(rounds)

@@ -39,8 +39,8 @@ def write_vtu(sheet: Sheet, path: Path) -> None:
     import meshio
 
     blocks, (ends, rotations) = _blocks(sheet), sheet.yield_lines
-    cells = [(CELL_TYPES[d], sheet.cells(d)[numbers]) for d, numbers in blocks.items()] + [("line", ends)] * bool(
-        len(ends)
+    cells = [(CELL_TYPES[d], sheet.cells(d)[numbers]) for d, numbers in blocks.items()] + (
+        [("line", ends)] if len(ends) else []
     )
     cuts = np.cumsum([len(nodes) for _, nodes in cells])
     before = cuts[len(blocks) - 1] - len(blocks[2])

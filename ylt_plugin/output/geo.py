@@ -107,7 +107,7 @@ class _Script:
         text = " ".join(one.replace(" ", "\0") if len(one) < WIDTH else one for one in self.pending)
         lines, self.pending = textwrap.wrap(text, WIDTH, break_long_words=False, break_on_hyphens=False), []
         physical = f'Physical {("Point", "Curve", "Surface")[dimension]}("{name}") = {{{_listed(sorted(set(tags)))}}};'
-        return "\n".join([*[""] * bool(lines), *lines, physical]).replace("\0", " ")
+        return "\n".join([*([""] if lines else []), *lines, physical]).replace("\0", " ")
 
 
 def _criterion_file(criterion: Tabulated, slab: Slab, path: Path) -> str:

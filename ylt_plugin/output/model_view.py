@@ -54,7 +54,7 @@ def model_script(plan: Plan, units: Mapping[str, str]) -> str:
         x, y, z = placed((label.xy - [0, 0.35 * sketch.em])[None], 8)[0].tolist()
         style = 'TextAttributes("FontSize", "12", "Font", "Helvetica", "Align", "Center")'
         lines += [f"T3({x:.12g}, {y:.12g}, {z:.12g}, {style}){{{quoted(label.text)}}};"]
-    more = ["and more: see `ylt check`"] * bool(sketch.notes[MOST_NOTES:])
+    more = ["and more: see `ylt check`"] if sketch.notes[MOST_NOTES:] else []
     lines += lettering([*sketch.notes[:MOST_NOTES], *more, "; ".join(sketch.key).capitalize()], bottom=True)
     table = ", ".join("{{{}, {}, {}}}".format(*bytes.fromhex(colour[1:])) for colour in [*colours, colours[-1]])
     options = filed_under(MODEL) | {"Light": 0, "ShowScale": 0, "RangeType": 2, "CustomMin": 0}

@@ -35,7 +35,8 @@ def _mesh(sheet: Sheet) -> tuple[str, list[Array]]:
     cells = [sheet.cells(0), np.vstack([sheet.cells(1), ends]), sheet.cells(2)]
     groups = [(g.dimension, g.name, g.numbers) for g in sheet.groups]
     for name, mine in (("sagging", rotations > 0), ("hogging", rotations < 0)):
-        groups += [(1, f"yield lines {name}", len(sheet.cells(1)) + np.flatnonzero(mine))] * bool(mine.any())
+        if mine.any():
+            groups.append((1, f"yield lines {name}", len(sheet.cells(1)) + np.flatnonzero(mine)))
     box = " ".join(map(repr, [*sheet.xyz.min(axis=0).tolist(), *sheet.xyz.max(axis=0).tolist()]))
     entities, blocks, counts, tags, used = "", "", [0, 0, 0], [np.zeros(len(c), dtype=int) for c in cells], 0
     for dimension in range(3):
@@ -49,7 +50,7 @@ def _mesh(sheet: Sheet) -> tuple[str, list[Array]]:
                 counts[dimension] += 1
                 physical = np.flatnonzero(member[part[0]]) + 1
                 place = box if dimension else " ".join(map(repr, sheet.xyz[part[0]].tolist()))
-                words = [counts[dimension], place, len(physical), *physical, *[0] * bool(dimension)]
+                words = [counts[dimension], place, len(physical), *physical, *([0] if dimension else [])]
                 entities += " ".join(map(str, words)) + "\n"
                 tags[dimension][part], used = used + 1 + np.arange(len(part)), used + len(part)
                 blocks += f"{dimension} {counts[dimension]} {ELEMENT_TYPES[dimension]} {len(part)}\n"
@@ -84,10 +85,12 @@ def write_msh(sheet: Sheet, path: Path) -> None:
     record |= {"views_sha256": views_digest(text.encode()), "result_sha256": result_digest(record["result"])}
     record |= evidence_data(sheet.answer)
     for group in sheet.groups:
-        if isinstance(zone := group.thing, Zone) and zone.section:
+        zone = group.thing
+        if isinstance(zone, Zone) and zone.section:
             stored_section = {"group": spell(zone, 15, 1000, as_drawn=True), "code": choices_of(zone.section.code)}
             record.setdefault("sections", {})[group.name] = stored_section
-    if (plane := sheet.plan.source.plane).bearing is not None:
+    plane = sheet.plan.source.plane
+    if plane.bearing is not None:
         record["plane"] = [plane.offset, plane.bearing]
     stored = json.dumps(record, allow_nan=False).replace("$", r"\u0024")
     stored = re.sub(r'("(?:[^"\\]|\\.)*")|\], ', lambda match: match[1] or "],\n", stored)

@@ -32,7 +32,8 @@ def _key(sketch: Sketch) -> str:
 
 def model_figure(plan: Plan, units: Mapping[str, str], height: float = HEIGHT, title: Sequence[str] = ()) -> Figure:
     canvas = Canvas(plan, units, (WIDTH - 0.3, height), (10, 6.5, 4, 3.6))
-    canvas.draw(sketch := model_sketch(plan, units, canvas.em))
+    sketch = model_sketch(plan, units, canvas.em)
+    canvas.draw(sketch)
     return canvas.finished(title, [*sketch.notes, _key(sketch)], coordinates=True)
 
 
@@ -73,12 +74,13 @@ def mechanism_figure(answer: Answer, height: float = HEIGHT, title: bool = False
     canvas, sketch = _base(answer, (WIDTH - 0.3, height))
     if answer.pattern:
         sketch.keep_clear(_yield_lines(canvas, answer))
-        caption = "Yield lines: sagging red, hogging blue and dashed" + ", hinges in beams ringed" * bool(
-            answer.pattern.beam_hinges
+        caption = "Yield lines: sagging red, hogging blue and dashed" + (
+            ", hinges in beams ringed" if answer.pattern.beam_hinges else ""
         )
         if any(one.angle is not None for one in answer.pattern.supports):
             caption += ", columns that turn ringed"
-        caption += f"; at a load factor of {up(answer.pattern.load_factor)}" * (answer.kind == "collapse")
+        if answer.kind == "collapse":
+            caption += f"; at a load factor of {up(answer.pattern.load_factor)}"
     else:
         mechanism = answer._evidence.flow or answer._evidence.mechanism
         assert mechanism is not None
@@ -101,7 +103,8 @@ def hand_check_figure(answer: Answer, regions: Mapping[str, Geometry], height: f
             _tag(canvas, centre, name, style="italic", weight="bold")
     for number, (start, end) in enumerate(ends, 1):
         spots = start + np.array([[0.5], [0.35], [0.65], [0.2], [0.8]]) * (end - start)
-        if (clear := norm(spots[:, None] - taken).min(axis=1, initial=np.inf) > 1.7 * canvas.em).any():
+        clear = norm(spots[:, None] - taken).min(axis=1, initial=np.inf) > 1.7 * canvas.em
+        if clear.any():
             taken = np.vstack([taken, spots[clear.argmax()]])
             _tag(canvas, taken[-1], str(number))
     canvas.draw(sketch)

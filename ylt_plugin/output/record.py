@@ -100,7 +100,8 @@ def evidence_data(answer: Answer) -> dict[str, Any]:
 
 
 def _section(zone: Zone) -> dict[str, Any]:
-    if not (section := zone.section):
+    section = zone.section
+    if not section:
         return {}
     return {"section": {"keys": section.keys(), "weight": section.weight, "layers": section.working()}}
 

@@ -79,7 +79,8 @@ class Result:
         A design may be written as a .geo too: the model with what it chose."""
         if self.kind == "design" and Path(path).suffix.lower() == ".geo":
             return self._write_design(Path(path))
-        require_writable(path := Path(path), self.slab.sources, WRITERS)
+        path = Path(path)
+        require_writable(path, self.slab.sources, WRITERS)
         writer, has_fields = WRITERS[path.suffix.lower()]
         writer(
             Sheet.of_fields(self._answer) if has_fields else Sheet.for_export(self._answer, follow_yield_lines), path
@@ -96,14 +97,16 @@ class Result:
         """The yield-line drawing, as .png, .svg or .pdf."""
         from . import canvas, plot
 
-        require_writable(path := Path(path), self.slab.sources, PICTURES)
+        path = Path(path)
+        require_writable(path, self.slab.sources, PICTURES)
         canvas.save(plot.mechanism_figure(self._answer, title=True), path)
 
     def report(self, path: str | PathLike[str], **title: object) -> None:
         """The whole calculation, as one HTML file. Its title block takes `project`, `author`, `checker` and `date`."""
         from .report.page import untitled_report
 
-        require_writable(path := Path(path), self.slab.sources, PAGES)
+        path = Path(path)
+        require_writable(path, self.slab.sources, PAGES)
         write_text(path, titled(untitled_report(self._answer), title))
 
     def as_dict(self) -> dict[str, Any]:

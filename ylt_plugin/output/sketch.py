@@ -75,14 +75,14 @@ def _dashes(lines: Geometry, step: float) -> Array:
 def capacities(zone: Zone, units: Mapping[str, str]) -> str:
     keys = {key: value for key, value in zone.strength.keys().items() if key != "angle"}
     sizes = " ".join(f"{key}={value:.4g}" for key, value in keys.items() if key.startswith("m"))
-    return sizes + unit(units, "moment") + f", {keys.get('criterion')}" * ("criterion" in keys)
+    return sizes + unit(units, "moment") + (f", {keys.get('criterion')}" if "criterion" in keys else "")
 
 
 def intensity(load: Load, units: Mapping[str, str]) -> str:
     if load.moment is not None:
         return f"couple {load.q * load.moment:.4g}{unit(units, 'beam')} towards {load.angle:g}°"
     end = f" to {load.q_end:.4g}" if load.varies else ""
-    return f"{load.q:.4g}{end}{unit(units, load.shape.name)}" + f" along {load.along}" * load.varies
+    return f"{load.q:.4g}{end}{unit(units, load.shape.name)}" + (f" along {load.along}" if load.varies else "")
 
 
 @dataclass
@@ -105,7 +105,8 @@ class Sketch:
         self.region = self.plan.frame.restore(self.plan.with_footprints)
 
     def explain(self, text: str) -> None:
-        self.key += [text] * (text not in self.key)
+        if text not in self.key:
+            self.key.append(text)
 
     def _boxes(self, xy: Array, text: str) -> tuple[Array, Array]:
         half = self.em * np.array([LETTER * len(text) / 2 + 0.2, 0.62])
@@ -126,7 +127,8 @@ class Sketch:
     def _stroke(self, segments: Array, colour: str, width: float = 1.0, clear: bool = False) -> None:
         """Labels keep `clear` of some strokes."""
         self.strokes.append(Stroke(segments, colour, width))
-        self._taken += [shapely.multilinestrings(segments)] * clear
+        if clear:
+            self._taken.append(shapely.multilinestrings(segments))
 
     def keep_clear(self, segments: Array) -> None:
         """Labels stay off these lines, which something else draws."""
@@ -250,8 +252,10 @@ class Sketch:
         for member in members:
             support, text = self.slab.supports[member.number], member.mark
             if support.bends:
-                text += f" m={support.m:.4g}" + f" m_top={support.m_top:.4g}" * (support.m != support.m_top)
-            text += f" m_top={support.fixity or 0:.4g}" * (support.fixity is not None) + " lifts" * support.liftoff
+                text += f" m={support.m:.4g}" + (f" m_top={support.m_top:.4g}" if support.m != support.m_top else "")
+            text += (f" m_top={support.fixity or 0:.4g}" if support.fixity is not None else "") + (
+                " lifts" if support.liftoff else ""
+            )
             for key in ("push", "pull", "moment"):
                 if getattr(support, key) is not None and member.mark in first_marks:
                     text += f" {key}={getattr(support, key):.4g}"
@@ -290,7 +294,8 @@ class Sketch:
         """Smaller zones first, as they have the least room. Arrows stand once for each direction of bars."""
         zones, angles = sorted(enumerate(self.slab.zones, 1), key=lambda item: item[1].geometry.area), {}
         for number, zone in zones:
-            if isinstance(bars := zone.strength, Johansen) or "angle" in zone.strength.keys():  # noqa: SIM118
+            bars = zone.strength
+            if isinstance(bars, Johansen) or "angle" in zone.strength.keys():  # noqa: SIM118
                 angles[float(bars.keys().get("angle", 0))] = number
         notes = {}
         for number, zone in zones:

@@ -30,7 +30,8 @@ def unit(units: Mapping[str, str], quantity: str) -> str:
 
 def labelled(name: str, units: Mapping[str, str], quantity: str) -> str:
     """A heading with its unit in brackets."""
-    return f"{name} ({label.strip()})" if (label := unit(units, quantity)) else name
+    label = unit(units, quantity)
+    return f"{name} ({label.strip()})" if label else name
 
 
 def amount(value: float, units: Mapping[str, str], quantity: str) -> str:
@@ -250,7 +251,8 @@ def account_rows(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[tu
             if quantity is None
             else f"{quantity} {amount(side['size'], units, quantity)}"
         )
-        size += f" in {side['parts']} parts" * (quantity is not None and side["parts"] > 1)
+        if quantity is not None and side["parts"] > 1:
+            size += f" in {side['parts']} parts"
         return size if side["force"] is None else f"{size}, force {amount(side['force'], units, 'force')}"
 
     for row in model["accounts"]:
@@ -265,7 +267,7 @@ def account_rows(model: dict[str, Any], units: Mapping[str, str]) -> Iterable[tu
 def model_text(model: dict[str, Any], units: Mapping[str, str]) -> str:
     accounts = ["Each group as drawn -> as analysed:"]
     for name, drawn, analysed, reasons in account_rows(model, units):
-        accounts += [f"  '{name}': {drawn} -> {analysed}", *[f"      it {reasons}"] * bool(reasons)]
+        accounts += [f"  '{name}': {drawn} -> {analysed}", *([f"      it {reasons}"] if reasons else [])]
     return printable("\n".join([*model_lines(model, units), *accounts, *notes(model["defaults"], model["warnings"])]))
 
 

@@ -44,7 +44,8 @@ class View:
 
 def facing(plan: Plan) -> list[str]:
     """Turns the window to a wall. gmsh fits it as seen from above, with twice its diagonal for a side of no length."""
-    if (bearing := plan.source.bearing) is None:
+    bearing = plan.source.bearing
+    if bearing is None:
         return []
     sides = np.ptp(np.reshape(plan.region.bounds, (2, 2)), axis=0)
     above = sides[0] * np.abs(plan.source.plane.axes[0, :2])
@@ -75,11 +76,13 @@ def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
     held = [g for g in sheet.groups if isinstance(g.thing, Support) and _is_drawn_grey(g.thing)]
     grey = {**PLAIN, "LineWidth": 9, "PointSize": 12, "ColorTable": "{Gray40}", **normal("Offset", 0.001 * size)}
     for dimension, name in ((1, "Supports"), (0, "Columns"), (2, "Column footprints")):
-        if numbers := [g.numbers for g in held if g.dimension == dimension]:
+        numbers = [g.numbers for g in held if g.dimension == dimension]
+        if numbers:
             mine = tags[dimension][np.unique(np.concatenate(numbers))]
             yield View(name, mine, np.ones((len(mine), dimension + 1)), SUPPORTS, grey)
 
-    if numbers := [g.numbers for g in sheet.groups if isinstance(g.thing, Support) and g.thing.bends]:
+    numbers = [g.numbers for g in sheet.groups if isinstance(g.thing, Support) and g.thing.bends]
+    if numbers:
         mine = tags[1][np.unique(np.concatenate(numbers))]
         yield View(
             "Beams",
@@ -152,7 +155,7 @@ def _checks_view(sheet: Sheet) -> list[str]:
         x, y, z = plane.placed(np.array(check.lines[0])).max(axis=0).tolist()
         used = quoted(percent(check.utilisation))
         lines += [f'T3({x:.12g}, {y:.12g}, {z:.12g}, TextAttributes("FontSize", "13", "Font", "Helvetica")){{{used}}};']
-    return ['View "Punching and shear: utilisation" {', *lines, "};", *styled(style)] * bool(lines)
+    return ['View "Punching and shear: utilisation" {', *lines, "};", *styled(style)] if lines else []
 
 
 def options_text(sheet: Sheet, views: list[View]) -> str:

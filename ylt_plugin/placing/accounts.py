@@ -1,6 +1,7 @@
 """Every group as analysed, held against the same as drawn. A difference is explained, or the model is refused."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import shapely
@@ -42,16 +43,23 @@ class Ledger:
         return f"{('count', 'length', 'area')[self.dimension]} {abs(size) * self.frame.length**self.dimension:.4g}"
 
     def explain(self, change: float | Array, reason: str, warn: bool = False) -> None:
-        self.expected += (change := float(change))
+        change = float(change)
+        self.expected += change
         if abs(change) > BALANCE / 100 * self.sizes.sum():
             self.note(f"{reason} ({self.amount(change)} {'more' if change > 0 else 'less'})", warn)
 
     def note(self, text: str, warn: bool = False) -> None:
         self.notes.append(text)
-        self.warnings += [f"'{self.name}' {text}"] * warn
+        if warn:
+            self.warnings.append(f"'{self.name}' {text}")
 
     def refuse(self, where: Geometry, complaint: str) -> InputError:
         return InputError(f"'{self.name}' at {self.frame.place(where)} {complaint}")
+
+    def refuse_any(self, places: Any, complaint: str) -> None:
+        """Names the first of them, if there are any."""
+        if len(places):
+            raise self.refuse(places[0], complaint)
 
     def moved(self, snapped: Snapped) -> None:
         if snapped.shift:

@@ -99,16 +99,16 @@ def require_straight(ledger: Ledger, lines: shapely.Geometry) -> None:
     curved = ledger.sizes > ledger.chorded * (1 + 1e-9)
     faults, kinks = list(np.array(ledger.patches)[curved]), []
     for line in parts(lines, 1):
-        way = unit(np.diff(xy := np.array(line.coords), axis=0))
+        xy = np.array(line.coords)
+        way = unit(np.diff(xy, axis=0))
         turns = np.abs(np.arctan2(cross(way[:-1], way[1:]), dot(way[:-1], way[1:])))
-        faults += [line] * bool(
-            (np.convolve(np.append((turns > STRAIGHT) & (turns < GENTLE), 0), [1, 1, 1]) == 3).any()
-        )
+        if (np.convolve(np.append((turns > STRAIGHT) & (turns < GENTLE), 0), [1, 1, 1]) == 3).any():
+            faults.append(line)
         kinks += list(shapely.points(xy[1:-1][(turns > STRAIGHT) & (turns < GENTLE)]))
-    for line in faults:
-        raise ledger.refuse(line, "is curved, and a curved beam has no strength without torsion; draw it straight")
-    for kink in kinks[:1]:
-        ledger.note(f"turns a little at {ledger.frame.place(kink)}, and so is pinned there", warn=True)
+    if faults:
+        raise ledger.refuse(faults[0], "is curved, and a curved beam has no strength without torsion; draw it straight")
+    if kinks:
+        ledger.note(f"turns a little at {ledger.frame.place(kinks[0])}, and so is pinned there", warn=True)
 
 
 def cut_to_slab(ledger: Ledger, segments: Array, on: Array, gross: Geometry) -> Geometry:

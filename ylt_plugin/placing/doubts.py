@@ -36,7 +36,8 @@ def require_one_support_per_edge(supports: list[Support], frame: Frame) -> None:
             continue
         if shapely.dwithin(first.geometry, second.geometry, TOUCH):
             pieces = segments_of(shapely.snap(first.geometry, second.geometry, TOUCH))
-            if len(shared := pieces[along(second.geometry, pieces)]):
+            shared = pieces[along(second.geometry, pieces)]
+            if len(shared):
                 raise InputError(
                     f"the edge at {frame.place(as_lines(shared)[0])} is both '{first.name}' and '{second.name}'; "
                     "take it out of one of the two groups"

@@ -42,8 +42,10 @@ class Bearing:
         order = sorted(range(len(things)), key=lambda i: (isinstance(things[i], Load), -things[i].dimension))
         lines = np.concatenate([outline.segments for outline in outlines])
         for i in order:
-            on_edge = isinstance(thing := things[i], Support) and (thing.is_free or thing.is_mirror)
-            ledgers[i].moved(found := snapped(Outline.of(ledgers[i].drawn), lines, tolerance, rim, on_edge))
+            thing = things[i]
+            on_edge = isinstance(thing, Support) and (thing.is_free or thing.is_mirror)
+            found = snapped(Outline.of(ledgers[i].drawn), lines, tolerance, rim, on_edge)
+            ledgers[i].moved(found)
             outlines.append(found.outline)
             lines = np.concatenate([lines, found.outline.segments])
         arrangement = Arrangement.of(outlines, tolerance.weld)
@@ -146,8 +148,7 @@ class Bearing:
 
     def _points(self, number: int, ledger: Ledger) -> Array:
         xy = self.arrangement.outlines[number].xy
-        for point in shapely.points(xy[~near(self.surface, xy)]):
-            raise ledger.refuse(point, f"{OUTSIDE}; move it onto the slab")
+        ledger.refuse_any(shapely.points(xy[~near(self.surface, xy)]), f"{OUTSIDE}; move it onto the slab")
         return xy
 
     def _edges(self, number: int, ledger: Ledger) -> tuple[Array, Array, Array]:
@@ -172,33 +173,40 @@ class Bearing:
                     raise ledger.refuse(body, "has no side on the slab that bends; move it onto the slab")
             ledger.explain(-areas @ (mine & self.over_columns), "is cut by the columns' footprints")
             return self.arrangement.surface(mine & self.in_rigid)
-        for patch in np.array(ledger.patches)[~faces[:, self.bending].any(axis=1)]:
-            raise ledger.refuse(patch, f"{OUTSIDE}; move it under the slab")
+        ledger.refuse_any(
+            np.array(ledger.patches)[~faces[:, self.bending].any(axis=1)], f"{OUTSIDE}; move it under the slab"
+        )
         ledger.explain(-areas @ (mine & ~self.bending), "counts only under the slab")
         return self.arrangement.surface(mine & self.bending)
+
+    def _footprint(self, number: int, ledger: Ledger) -> Geometry:
+        faces, outline = self.arrangement.owned(number), self.arrangement.outlines[number]
+        ledger.placed(faces @ self.arrangement.areas)
+        touching = outline.edge_patch[along(self.region.boundary, outline.segments)]
+        ledger.refuse_any(np.delete(np.array(ledger.patches), touching), f"{OUTSIDE}; move it onto the slab")
+        return self.arrangement.surface(any_of(faces))
 
     def support(self, number: int, support: Support, ledger: Ledger) -> Geometry:
         if support.is_point:
             xy = self._points(number, ledger)
-            ledger.explain(len(distinct := np.unique(xy, axis=0)) - len(xy), "has points in one place, which are one")
+            distinct = np.unique(xy, axis=0)
+            ledger.explain(len(distinct) - len(xy), "has points in one place, which are one")
             return shapely.multipoints(distinct)
         if support.is_footprint:
-            faces = self.arrangement.owned(number)
-            ledger.placed(faces @ self.arrangement.areas)
-            edge = self.arrangement.outlines[number].segments
-            touching = self.arrangement.outlines[number].edge_patch[along(self.region.boundary, edge)]
-            for patch in np.delete(np.array(ledger.patches), touching):
-                raise ledger.refuse(patch, f"{OUTSIDE}; move it onto the slab")
-            return self.arrangement.surface(any_of(faces))
+            return self._footprint(number, ledger)
         if support.dimension == 2:
             return self._area_support(number, support, ledger)
         segments, patch, on = self._edges(number, ledger)
         if support.bends and on.any():
             return cut_to_slab(ledger, segments, on, self.shape.gross)
-        for stray in np.setdiff1d(patch, patch[on]) if not support.is_free or not on.any() else ():
-            in_joint = self._joints.covers(ledger.patches[stray])
-            mend = "draw it on the edge of each side that it holds" if in_joint else "move it onto the slab"
-            raise ledger.refuse(ledger.patches[stray], f"lies outside the slab{', in a joint' * in_joint}; {mend}")
+        strays = np.setdiff1d(patch, patch[on])
+        if len(strays) and not (support.is_free and on.any()):
+            stray = ledger.patches[strays[0]]
+            if self._joints.covers(stray):
+                raise ledger.refuse(
+                    stray, "lies outside the slab, in a joint; draw it on the edge of each side that it holds"
+                )
+            raise ledger.refuse(stray, "lies outside the slab; move it onto the slab")
         if not on.all():
             off = shapely.multilinestrings(segments[~on])
             reason = f"runs off the slab at {ledger.frame.place(off)}; only the part under the slab supports it"
@@ -217,8 +225,9 @@ class Bearing:
 
     def _off_the_slab(self, ledger: Ledger, off: Array, share: Array) -> None:
         """Refuses the parts of a load that stand on nothing, unless they only cross a joint."""
-        for piece in off[~shapely.covers(self._joints, off) | (share > LOST_IN_JOINTS)]:
-            raise ledger.refuse(piece, f"{OUTSIDE}; keep it on the slab")
+        ledger.refuse_any(
+            off[~shapely.covers(self._joints, off) | (share > LOST_IN_JOINTS)], f"{OUTSIDE}; keep it on the slab"
+        )
         if len(off):
             size = (shapely.length if ledger.dimension == 1 else shapely.area)(off).sum()
             ledger.explain(-size, f"crosses a joint at {ledger.frame.place(off[0])}; no load acts there", warn=True)
@@ -242,13 +251,15 @@ class Bearing:
             ledger.explain(-areas @ on_covers, "lies on a covered opening")
         else:
             on_covers = np.zeros_like(mine)
-        for patch in np.array(ledger.patches)[~faces[:, on | on_covers].any(axis=1)]:
-            raise ledger.refuse(patch, f"{OUTSIDE}; keep it on the slab")
+        ledger.refuse_any(
+            np.array(ledger.patches)[~faces[:, on | on_covers].any(axis=1)], f"{OUTSIDE}; keep it on the slab"
+        )
         shells = shapely.get_exterior_ring(parts(union([self.shape.gross, self.floor]), 2))
         within = any_of(arrangement.inside(shapely.polygons(shells))) | on_covers
         lost = (faces & ~within) @ areas / ledger.chorded
         self._off_the_slab(ledger, arrangement.faces[mine & ~within], lost[faces[:, mine & ~within].argmax(axis=0)])
-        if (over := mine & within & ~on & ~on_covers).any():
+        over = mine & within & ~on & ~on_covers
+        if over.any():
             whole = (mine == arrangement.inside(np.array([self.shape.gross]))[0]).all()
             place = ledger.frame.place(arrangement.surface(over))
             ledger.explain(-areas @ over, f"covers an opening at {place}; no load acts there", warn=not whole)

@@ -313,7 +313,8 @@ class Plan:
         for number, zone in enumerate(self.materials if len(self.materials) > 1 else ()):
             shapely.prepare(zone.geometry)
             found[shapely.intersects_xy(zone.geometry, xy)] = number
-        if (lost := found < 0).any():
+        lost = found < 0
+        if lost.any():
             found[lost] = shapely.STRtree([z.geometry for z in self.materials]).nearest(shapely.points(xy[lost]))
         return found
 

@@ -183,7 +183,8 @@ def _with_notes(plan: Plan, defaults: list[str], warnings: list[str], questions:
     faces = two_faces(plan)
     defaults = defaults + [text for text in beam_defaults(plan) if text not in defaults]
     warnings = warnings + doubts_about(plan) + beam_warnings(plan)
-    warnings += [f"{question.what}; draw it as one line" for question in faces[:1]]
+    if faces:
+        warnings.append(f"{faces[0].what}; draw it as one line")
     questions = list(dict.fromkeys([*plan.source.questions, *questions, *faces, *doubtful_limits(plan)]))
     return replace(plan, defaults=tuple(defaults), warnings=tuple(dict.fromkeys(warnings)), questions=tuple(questions))
 

@@ -118,11 +118,13 @@ class Route:
             return near(self.deck, _turned(self.corners.reshape(-1, 2), _places(line, along, turn)), TOUCH)
 
         along = np.linspace(0, line.length, round(ALONG_PATH * np.clip(line.length / 2, 1, LONGEST_PATH)) + 1)
-        step, corner = np.nonzero(np.diff(on := on_deck(along), axis=0))
+        on = on_deck(along)
+        step, corner = np.nonzero(np.diff(on, axis=0))
         leaves = on[step, corner]
         inside, outside = along[step + ~leaves], along[step + leaves]
         for _ in range(HALVINGS if len(step) else 0):
-            stays = on_deck(middle := (inside + outside) / 2)[np.arange(len(step)), corner]
+            middle = (inside + outside) / 2
+            stays = on_deck(middle)[np.arange(len(step)), corner]
             inside, outside = np.where(stays, middle, inside), np.where(stays, outside, middle)
         edges = np.append(inside, inside + 3 * SNAP * np.where(leaves, 1, -1))
         ahead = np.unique(self.corners.mean(axis=1)[:, 0]) * np.cos(turn)
@@ -197,7 +199,8 @@ class Route:
                 f"'{vehicle.name}' cannot stand on its surface: its wheels need {length:.4g} by {width:.4g} of slab, "
                 f"heading at {vehicle.angle:g} degrees. Enlarge the surface or turn the vehicle, or give it a path"
             )
-        if not (on := near(self.deck, _turned(self.corners.mean(axis=1), table), SNAP).any(axis=1)).any():
+        on = near(self.deck, _turned(self.corners.mean(axis=1), table), SNAP).any(axis=1)
+        if not on.any():
             raise InputError(f"'{vehicle.name}' has no wheel on the slab anywhere on its path; move the path onto it")
         return table[on]
 

@@ -133,7 +133,8 @@ def is_mirror(plan: Plan, mirror: Mirror) -> bool:
     faces = shapely.get_coordinates(
         shapely.point_on_surface(shapely.get_parts(shapely.polygonize(as_lines(plan.features))))
     )
-    places.append(faces := faces[near(plan.region, faces)])
+    faces = faces[near(plan.region, faces)]
+    places.append(faces)
     return bool(near(plan.region, mirror.image(faces)).all()) and all(
         np.allclose(
             _state(plan, xy, d, np.eye(3)), _state(plan, mirror.image(xy), d, mirror.on_moments), rtol=EXACT, atol=EXACT

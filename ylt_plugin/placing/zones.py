@@ -32,7 +32,8 @@ def _arranged(ledgers: list[Ledger]) -> Arrangement:
     order = sorted(range(len(ledgers)), key=lambda i: (ledgers[i].role != "slab", -ledgers[i].drawn.area))
     tolerance, outlines, lines = ledgers[0].tolerance, [], np.empty((0, 2, 2))
     for ledger in (ledgers[i] for i in order):
-        ledger.moved(found := snapped(Outline.of(ledger.drawn), lines, tolerance))
+        found = snapped(Outline.of(ledger.drawn), lines, tolerance)
+        ledger.moved(found)
         outlines.append(found.outline)
         lines = np.concatenate([lines, found.outline.segments])
     arrangement = Arrangement.of(outlines, tolerance.weld)
@@ -107,7 +108,7 @@ def _require_gaps_meant(solid: Geometry, ledgers: list[Ledger]) -> None:
     if closed:
         width, spot = max(closed, key=lambda gap: gap[0])
         ledgers[0].warnings.append(
-            f"{len(closed)} gap(s) between the slab's surfaces were taken for rounding and closed; "
+            f"gaps between the slab's surfaces were taken for rounding and closed ({len(closed)} in all); "
             f"the widest is {width * frame.length:.2g}, at {frame.place(spot)}"
         )
 
@@ -134,7 +135,8 @@ def shape_of(zones: list[Zone], ledgers: list[Ledger], defaults: list[str]) -> S
             winner[patches[patch]] = owner[patch]
     for number, (zone, ledger) in enumerate(zip(zones, ledgers)):
         mine, kept = any_of(owned[number]), solid & (winner == number)
-        if (lost := mine & ~gross).any():
+        lost = mine & ~gross
+        if lost.any():
             place = ledger.frame.place(arrangement.surface(lost))
             ledger.explain(-areas @ lost, f"reaches over a hole or an edge at {place}, and adds no slab there", True)
         ledger.explain(-areas @ (mine & gross & cut), "is cut by openings")

@@ -9,6 +9,7 @@ import shapely
 from ..errors import InputError, suggestion
 from ..geometry import Geometry
 from ..model import names
+from ..model.numbers import counted
 from ..model.roles import DIMENSIONS, HOLDING, later_role, role_hint
 from ..model.shapes import SHAPES
 from .drawing import Drawing, Group, Roles
@@ -36,8 +37,9 @@ def listed(roles: Roles) -> dict[str, tuple[str, ...]]:
     for key in sorted(roles, key=lambda key: 1 / len(key) if "*" in key else 0):
         given = roles[key]
         found[key] = tuple(map(str, given)) if isinstance(given, list | tuple) else (str(given),)
-        for text in (text for text in found[key] or ("",) if names.role_of(text) is None):
-            raise InputError(f"--group {key}={text}: unknown role. {role_hint(text)}")
+        for text in found[key] or ("",):
+            if names.role_of(text) is None:
+                raise InputError(f"--group {key}={text}: unknown role. {role_hint(text)}")
         if len(set(found[key])) < len(found[key]) or (found[key][1:] and "ignore" in map(names.role_of, found[key])):
             raise InputError(f"--group {key}: its list repeats a role, or has 'ignore' beside another")
     return found
@@ -68,39 +70,67 @@ def _lies_on(small: Geometry, large: list[Geometry]) -> bool:
     return bool(whole.buffer(1e-9 * whole.length).covers(small))
 
 
+def _of_shape(groups: list[Group], shape: str) -> dict[int, Group]:
+    return {i: group for i, group in enumerate(groups) if shape in ("", SHAPES[group.dimension])}
+
+
+def _by_pattern(groups: list[Group], key: str, role: str) -> list[int]:
+    """The groups that a key with a `*` fits. Of twins, that which cannot take the role is left out."""
+    shape, pattern = split_key(key)
+    mine = _of_shape(groups, shape)
+    matched = [i for i, group in mine.items() if fnmatch.fnmatchcase(group.title.casefold(), pattern.casefold())]
+    return [i for i in matched if groups[i].fits(role) or _twin(groups, i) not in matched]
+
+
+def _by_name(groups: list[Group], key: str) -> list[int]:
+    """By the whole name, or failing that by what follows the name of a deck's part."""
+    shape, name = split_key(key)
+    mine = _of_shape(groups, shape)
+    whole = [i for i, group in mine.items() if same_name(group.name, name)]
+    return whole or [i for i, g in mine.items() if "." in g.name and same_name(g.name.split(".", 1)[1], name)]
+
+
+def _meant(groups: list[Group], key: str, role: str) -> list[int]:
+    """Of the groups with the key's name or number, those that suit the role best."""
+    shape, name = split_key(key)
+    by_number = [i for i, group in _of_shape(groups, shape).items() if str(group.number) == name.strip()]
+    matched = _by_name(groups, key) or by_number
+    if not matched:
+        hint = suggestion(name, dict.fromkeys(group.title for group in groups))
+        raise InputError(f"--group {key}: the model has no such group. {hint}")
+    fitting = [i for i in matched if groups[i].dimension in DIMENSIONS[role]]
+    fitting = fitting or [i for i in matched if groups[i].fits(role)] or matched
+    shapes = sorted({SHAPES[groups[i].dimension] for i in fitting})
+    if role != "ignore" and len(shapes) > 1:
+        choices = " or ".join(f"{shape}:{name}" for shape in shapes)
+        raise InputError(f"--group {key} could mean a {' or a '.join(shapes)}; write {choices} to choose")
+    return fitting
+
+
 def _mapped(groups: list[Group], roles: dict[str, tuple[str, ...]], defaults: list[str]) -> dict[int, tuple[str, ...]]:
     """The names that the user gives to each group, by its number."""
     given: dict[int, tuple[str, ...]] = {}
     spare: dict[int, str] = {}
     for key, texts in roles.items():
-        role, (shape, bare) = str(names.role_of(texts[0])), split_key(key)
-        mine = {i: g for i, g in enumerate(groups) if shape in ("", SHAPES[g.dimension])}
-        if "*" in bare:
-            matched = [i for i, g in mine.items() if fnmatch.fnmatchcase(g.title.casefold(), bare.casefold())]
-            matched = [i for i in matched if groups[i].fits(role) or _twin(groups, i) not in matched]
-            given = {i: texts for i in matched if bare != "*" or not _understood(groups[i])} | given
-            if matched or bare == "*":
-                continue
-        by_name = [i for i, g in mine.items() if same_name(g.name, bare)]
-        by_name = by_name or [i for i, g in mine.items() if "." in g.name and same_name(g.name.split(".", 1)[1], bare)]
-        matched = by_name or [i for i, g in mine.items() if str(g.number) == bare.strip()]
-        if not matched:
-            hint = suggestion(bare, dict.fromkeys(g.title for g in groups))
-            raise InputError(f"--group {key}: the model has no such group. {hint}")
-        fitting = [i for i in matched if groups[i].dimension in DIMENSIONS[role]]
-        fitting = fitting or [i for i in matched if groups[i].fits(role)] or matched
-        if role != "ignore" and len(shapes := sorted({SHAPES[groups[i].dimension] for i in fitting})) > 1:
-            choices = " or ".join(f"{shape}:{bare}" for shape in shapes)
-            raise InputError(f"--group {key} could mean a {' or a '.join(shapes)}; write {choices} to choose")
-        if twice := [i for i in fitting if given.get(i, texts) != texts]:
+        role, is_the_rest = str(names.role_of(texts[0])), split_key(key)[1] == "*"
+        matched = _by_pattern(groups, key, role) if "*" in key else []
+        if matched or is_the_rest:
+            given = {i: texts for i in matched if not (is_the_rest and _understood(groups[i]))} | given
+            continue
+        meant = _meant(groups, key, role)
+        twice = [i for i in meant if given.get(i, texts) != texts]
+        if twice:
             raise InputError(f"--group {key}={texts[0]}: that group is also given as '{given[twice[0]][0]}'; keep one")
-        given |= dict.fromkeys(fitting, texts)
+        given |= dict.fromkeys(meant, texts)
         # FE users give an edge's end points the edge's own name.
-        chosen = [groups[i].geometry for i in fitting]
-        spare |= {i: texts[0] for i in by_name if i not in fitting and _lies_on(groups[i].geometry, chosen)}
-    for i in (i for i in spare if i not in given and not _understood(groups[i])):
-        group, given[i] = groups[i], ("ignore",)
-        defaults.append(f"the {SHAPES[group.dimension]}s of '{group.title}' lie on its '{spare[i]}' and add nothing")
+        chosen = [groups[i].geometry for i in meant]
+        spare |= {i: texts[0] for i in _by_name(groups, key) if i not in meant and _lies_on(groups[i].geometry, chosen)}
+    for i, host in spare.items():
+        if i not in given and not _understood(groups[i]):
+            given[i] = ("ignore",)
+            defaults.append(
+                f"the {SHAPES[groups[i].dimension]}s of '{groups[i].title}' lie on its '{host}' and add nothing"
+            )
     return given
 
 
@@ -113,7 +143,8 @@ def _twin(groups: list[Group], number: int) -> int | None:
 
 def _choose_between_twins(groups: list[Group], given: dict[int, tuple[str, ...]], defaults: list[str]) -> None:
     for nodes in (i for i, group in enumerate(groups) if group.lines is not None and not group.automatic):
-        if (cells := _twin(groups, nodes)) is None or {nodes, cells} <= given.keys():
+        cells = _twin(groups, nodes)
+        if cells is None or {nodes, cells} <= given.keys():
             continue
         title, role = groups[nodes].title, names.role_of(groups[nodes].name)
         meant = [i for i in (nodes, cells) if i in given and given[i] != ("ignore",)]
@@ -131,9 +162,9 @@ def _choose_between_twins(groups: list[Group], given: dict[int, tuple[str, ...]]
 
 def _extent(group: Group) -> str:
     shape = group.geometry
-    return (f"{shapely.get_num_coordinates(shape)} point(s)", f"length {shape.length:.6g}", f"area {shape.area:.6g}")[
-        group.dimension
-    ]
+    if group.dimension == 0:
+        return counted(int(shapely.get_num_coordinates(shape)), "point")
+    return f"length {shape.length:.6g}" if group.dimension == 1 else f"area {shape.area:.6g}"
 
 
 def named_as(group: Group, text: str, own: bool = False) -> Named:
@@ -149,7 +180,7 @@ def named_as(group: Group, text: str, own: bool = False) -> Named:
         raise found.complaint("it is empty: nothing of it was saved. Mesh and save the model again, or remove it")
     if name.role and not group.fits(name.role):
         shapes = " or a ".join(SHAPES[d] for d in DIMENSIONS[name.role])
-        mend = "; a point support is a 'column'" * (group.dimension == 0)
+        mend = "; a point support is a 'column'" if group.dimension == 0 else ""
         raise found.complaint(f"'{name.role}' belongs on a {shapes}{mend}")
     return Named(group, name, title)
 
@@ -176,11 +207,13 @@ def assign(
     if drawing.constraints and not held and not any(gives_support(texts[i], groups[i].dimension) for i in texts):
         idle = [i for i in texts if i not in given and groups[i].lines is not None and not _understood(groups[i])]
         titles = ", ".join(f"'{groups[i].title}'" for i in idle)
-        warnings += [f"these node sets have no role, and need none: {titles}"] * bool(idle)
+        if idle:
+            warnings.append(f"these node sets have no role, and need none: {titles}")
         texts = {i: text for i, text in texts.items() if i not in idle}
     for group, text in ((groups[i], text) for i in texts for text in texts[i]):
         try:
-            found.append(named := named_as(group, text, drawing.own))
+            named = named_as(group, text, drawing.own)
+            found.append(named)
         except InputError as error:
             faults.append(str(error))
             continue
@@ -189,12 +222,12 @@ def assign(
             continue
         hint = role_hint(group.name, group.dimension)
         if _is_slab(group):
-            hint *= hint.startswith("Did")
+            hint = hint if hint.startswith("Did") else ""
             warnings.append(f"surface group '{group.title}' has no known role and is taken as slab. {hint}".strip())
         else:
             unknown.append(group)
             cause = f"unknown role. {hint}" if group.name else "it has no name."
-            solid = " If it is solid slab, begin its name with 'slab'." * (group.dimension == 2)
+            solid = " If it is solid slab, begin its name with 'slab'." if group.dimension == 2 else ""
             faults.append(f"{SHAPES[group.dimension]} group '{group.title}' ({_extent(group)}): {cause}{solid}")
     if unknown:
         faults.append(f"Rename, or map with --group '{unknown[0].title}=ROLE' (or =ignore; '*=ignore' does so for all)")

@@ -78,4 +78,4 @@ def overlap_of(areas: float, joined: Geometry) -> float:
 
 
 def chords_note(arcs: Array) -> tuple[str, ...]:
-    return (f"curves are replaced by {len(arcs)} chords, and the figures hold for that polygon",) * bool(len(arcs))
+    return (f"curves are replaced by {len(arcs)} chords, and the figures hold for that polygon",) if len(arcs) else ()

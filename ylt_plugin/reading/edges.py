@@ -36,7 +36,8 @@ def _picked(key: str, xyz: Array, outer: Array) -> Array:
     wanted = along.min() if value == "min" else along.max() if value == "max" else read_number(value)
     # The chord at the tip of a curve lies within reach of the line too, but does not run along it.
     level = np.ptp(along, axis=1) <= np.minimum(reach, 1e-3 * np.linalg.norm(xyz[:, 1] - xyz[:, 0], axis=1))
-    if not (found := level & (np.abs(along - wanted).max(axis=1) <= reach)).any():
+    found = level & (np.abs(along - wanted).max(axis=1) <= reach)
+    if not found.any():
         others = ", ".join(dict.fromkeys(f"{v:.8g}" for v in np.sort(along[level, 0])[:200]))
         hint = f"edges lie at {kind} = {others[:200]}" if others else f"no edge has a constant {kind}"
         raise InputError(f"no edge of the slab lies on {kind} = {wanted:.8g}; {hint}")
@@ -59,7 +60,8 @@ def picked_groups(picks: dict[str, tuple[str, ...]], slab: Geometry, plane: Plan
     for key, text in ((key, text) for key, texts in picks.items() for text in texts):
         mine = found[key]
         for line in lines if key not in lines and names.role_of(text) in SUPPORTS else ():
-            defaults += [f"'{key}' leaves out the edges of '{line}'"] * bool((mine & found[line]).any())
+            if (mine & found[line]).any():
+                defaults.append(f"'{key}' leaves out the edges of '{line}'")
             mine = mine & ~found[line]
         groups += [Group(key, None, 1, shapely.multilinestrings(edges[mine]), role=text)] if mine.any() else []
     return groups

@@ -126,7 +126,8 @@ class Elements:
 
     def numbered(self, blocks: list[Block], values: list[Array]) -> list[Group]:
         """A group for each number that the elements carry. Programs give 0 or less to those that are in none."""
-        require_few_groups(len(numbers := np.unique(np.concatenate(values)).astype(int).tolist()))
+        numbers = np.unique(np.concatenate(values)).astype(int).tolist()
+        require_few_groups(len(numbers))
         return [group for n in numbers for group in self.groups("", n, chosen(blocks, values, [n]), n <= 0)]
 
     def named(self, name: str, blocks: list[Block], nodes: Array | None, automatic: bool = False) -> list[Group]:

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +27,10 @@ def was_converted(path: Path) -> bool:
     return path.suffix.lower() == ".geo" and read_text(path).startswith(CONVERTED)
 
 
-def read_geo(path: Path, options: ReadOptions) -> Drawing:
-    with tempfile.TemporaryDirectory() as name:
-        script = Script(Path(name), options)
-        job = {"file": str(script.prepare(path)), "script": True, "sized": script.sized, "panel": dict(options.panel)}
-        job["watched"] = script.parameters.watched
-        job |= {"mesh": options.mesh, "roughness": options.roughness}
-        found = ask_gmsh(job, script.folder, path.resolve().parent)
-    warnings = script.warnings
-    for line in map(script.restore_names, found["log"]):
+def _warnings_in(log: Iterable[str]) -> list[str]:
+    """Of gmsh's messages. Its errors are raised."""
+    warnings = []
+    for line in log:
         text = line.split(":", 1)[1].strip()
         if line.startswith("Error"):
             raise InputError(f"gmsh cannot read it: {text}")
@@ -43,6 +39,37 @@ def read_geo(path: Path, options: ReadOptions) -> Drawing:
                 f"a group names something that does not exist ({text}); define groups last, after any cuts"
             )
         warnings.append(f"gmsh: {text}")
+    return warnings
+
+
+def _groups(found: dict[str, Any], surfaces: dict[int, Geometry], flat: Callable[[Array], Array]) -> list[Group]:
+    groups = []
+    for dimension, tag, title, entities in found["groups"]:
+        known = (found["points"], found["curves"], surfaces)[dimension]
+        lost = [e for e in entities if e not in known]
+        if lost:
+            raise InputError(
+                f"group '{title or tag}' names entity {lost[0]}, which no longer exists; define groups last"
+            )
+        overlap = 0.0
+        if dimension == 2:
+            shape = _joined([surfaces[e] for e in entities])
+            overlap = overlap_of(sum(surfaces[e].area for e in set(entities)), shape)
+        else:
+            kind = (shapely.MultiPoint, shapely.MultiLineString)[dimension]
+            shape = kind([flat(known[e]) for e in dict.fromkeys(entities)])
+        groups.append(Group(title, tag, dimension, shape, overlap=overlap))
+    return groups
+
+
+def read_geo(path: Path, options: ReadOptions) -> Drawing:
+    with tempfile.TemporaryDirectory() as name:
+        script = Script(Path(name), options)
+        job = {"file": str(script.prepare(path)), "script": True, "sized": script.sized, "panel": dict(options.panel)}
+        job["watched"] = script.parameters.watched
+        job |= {"mesh": options.mesh, "roughness": options.roughness}
+        found = ask_gmsh(job, script.folder, path.resolve().parent)
+    warnings = script.warnings + _warnings_in(map(script.restore_names, found["log"]))
     warnings += script.parameters.checked(found["values"])
     if options.scale != 1 and was_converted(path):
         warnings.append(f"the model is scaled by {options.scale:g}, though `ylt convert` applied any scale already")
@@ -65,22 +92,9 @@ def read_geo(path: Path, options: ReadOptions) -> Drawing:
         return plane.flat(xyz * options.scale)
 
     surfaces = {tag: _surface(tag, [flat(found["curves"][c]) for c in rim]) for tag, rim in found["surfaces"].items()}
-    groups = []
-    for dimension, tag, title, entities in found["groups"]:
-        known = (found["points"], found["curves"], surfaces)[dimension]
-        if lost := [e for e in entities if e not in known]:
-            raise InputError(
-                f"group '{title or tag}' names entity {lost[0]}, which no longer exists; define groups last"
-            )
-        overlap = 0.0
-        if dimension == 2:
-            shape = _joined([surfaces[e] for e in entities])
-            overlap = overlap_of(sum(surfaces[e].area for e in set(entities)), shape)
-        else:
-            kind = (shapely.MultiPoint, shapely.MultiLineString)[dimension]
-            shape = kind([flat(known[e]) for e in dict.fromkeys(entities)])
-        groups.append(Group(title, tag, dimension, shape, overlap=overlap))
-    if len(arcs := plane.flat(found["arcs"] * options.scale)):
+    groups = _groups(found, surfaces, flat)
+    arcs = plane.flat(found["arcs"] * options.scale)
+    if len(arcs):
         more |= {"arcs": arcs, "defaults": chords_note(arcs)}
     mesh = _mesh(found["mesh"], surfaces, options.scale, plane) if "mesh" in found else None
     if found["meshing"] and mesh is None:

@@ -45,7 +45,8 @@ def _geometry(gmsh: Any, roughness: float) -> dict[str, Any]:
     paths = {tag: _curve(gmsh, tag) for _, tag in model.getEntities(1)}
     bent = [tag for tag in paths if _type_of(model, 1, tag) != "Line"]
     curves = {tag: path(np.linspace(0, 1, 33 if tag in bent else 3)) for tag, path in paths.items()}
-    if rims := [curves[c] for bounding in surfaces.values() for c in bounding]:
+    rims = [curves[c] for bounding in surfaces.values() for c in bounding]
+    if rims:
         size = np.ptp(np.vstack(rims), axis=0).max()
         curves |= {tag: CHORDS["chord_points"](paths[tag], size, roughness) for tag in bent}
     arcs = CHORDS["arcs_of"]([curves[tag] for tag in bent])

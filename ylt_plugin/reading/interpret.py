@@ -10,6 +10,7 @@ import shapely
 from ..errors import InputError
 from ..geometry import Geometry, only, union
 from ..model import names
+from ..model.numbers import counted
 from ..model.questions import Question
 from ..model.slab import AddedBars, Load, Opening, Slab, Support, Zone
 from ..model.vehicles import Vehicle, wheels_named
@@ -39,7 +40,8 @@ def _supports(named: Named, defaults: list[str], warnings: list[str]) -> list[Su
 
     if group.lines is None or name.role in ("column", "bolt"):
         return [support(group.geometry, str(name.role))]
-    lines, loose = only(sides := group.lines(), 1), only(sides, 0)
+    sides = group.lines()
+    lines, loose = only(sides, 1), only(sides, 0)
     if not loose.is_empty and name.role != "supported":
         raise InputError("some nodes of the set are not joined to others by element sides, so they form no line")
     warnings.append(f"the node set '{title}' is read as the element sides between its nodes; check their length")
@@ -98,12 +100,15 @@ def _with_overrides(named: list[Named], whole: Group, overrides: Mapping[str, fl
         return round(named[i].group.geometry.area / whole.geometry.area, 6), len(named[i].name.numbers)
 
     for role, keys in (("slab", {"m", "m_top"}), ("load", {"q"})):
-        if not (values := {key: value for key, value in overrides.items() if key in keys}):
+        values = {key: value for key, value in overrides.items() if key in keys}
+        if not values:
             continue
-        if not (mine := [i for i, one in enumerate(named) if one.name.role == role and "moment" not in one.name.keys]):
+        mine = [i for i, one in enumerate(named) if one.name.role == role and "moment" not in one.name.keys]
+        if not mine:
             named.append(Named(whole, names.Name(role, values), role))
             continue
-        one = named[i := max(mine, key=rank)]
+        i = max(mine, key=rank)
+        one = named[i]
         kept = {k: v for k, v in one.name.numbers.items() if k.replace("mx", "m").replace("my", "m") not in values}
         faces = tuple(face for face, key in (("bottom", "m"), ("top", "m_top")) if key in values)
         words = {key: text for key, text in one.name.words.items() if not key.startswith(faces)}
@@ -141,7 +146,7 @@ def _picked(picks: dict[str, tuple[str, ...]], bare: Slab, drawing: Drawing, def
 
 def _summary(supports: list[Support]) -> str:
     def size(s: Support) -> str:
-        return f"length {s.geometry.length:.6g}" if s.dimension else f"{len(s.geometry.geoms)} point(s)"
+        return f"length {s.geometry.length:.6g}" if s.dimension else counted(len(s.geometry.geoms), "point")
 
     return "; ".join(f"'{support.name}', {size(support)}" for support in supports) or "none, as they hold no bending"
 
@@ -163,7 +168,8 @@ def _constrained(drawing: Drawing, supports: list[Support], warnings: list[str])
         return []
     if held:
         text = "the deck's own constraints are not used, as groups give the supports. They would give"
-        warnings += [f"{text}: {_summary(found)}"] * bool(found)
+        if found:
+            warnings.append(f"{text}: {_summary(found)}")
         return []
     warnings += [
         f"no group gives a support, so supports are taken from the deck's constraints: {_summary(found)}",

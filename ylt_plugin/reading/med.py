@@ -25,7 +25,8 @@ def _only(group: Any, what: str) -> tuple[str, Any]:
 
 def _table(dataset: Any) -> Array:
     """MED stores its tables column by column."""
-    require_few(count := int(dataset.attrs["NBR"]))
+    count = int(dataset.attrs["NBR"])
+    require_few(count)
     return dataset[()].reshape(-1, count).T if count else np.empty((0, 9))
 
 
@@ -87,7 +88,8 @@ def read_med(path: Path, options: ReadOptions) -> Drawing:
     except Exception as error:  # HDF5 raises nearly every kind on a bad file
         raise InputError(f"the file is damaged or is no MED mesh ({error})") from None
     elements, groups = Elements(xyz * options.scale, blocks), []
-    require_few_groups(len(names := of_cells | of_nodes))
+    names = of_cells | of_nodes
+    require_few_groups(len(names))
     for name in names:
         nodes = np.flatnonzero(np.isin(node_families, of_nodes[name])) if name in of_nodes else None
         groups += elements.named(name, chosen(blocks, cell_families, of_cells.get(name, [])), nodes)

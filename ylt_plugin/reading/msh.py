@@ -30,7 +30,8 @@ def _from_header(data: bytes) -> bytes:
 def mesh_sections(data: bytes) -> bytes:
     """The file from its header to the end of its elements. Refuses anything that gmsh would run as a script."""
     data = _from_header(data)
-    if not (header := re.match(rb"\$MeshFormat\s+(\d[\d.]*)\s+([01])\s", data)):
+    header = re.match(rb"\$MeshFormat\s+(\d[\d.]*)\s+([01])\s", data)
+    if not header:
         raise InputError("this is not a gmsh mesh: it has no $MeshFormat. Save it again as MSH 2.2 or 4.1")
     end = data.rfind(b"$EndElements")
     if end < 0:
@@ -100,7 +101,8 @@ def read_msh(path: Path, options: ReadOptions) -> Drawing:
         folder = Path(name)
         (folder / "model.msh").write_bytes(mesh)
         found = ask_gmsh({"file": str(folder / "model.msh"), "script": False}, folder, folder)
-    if errors := [line for line in found["log"] if line.startswith("Error")]:
+    errors = [line for line in found["log"] if line.startswith("Error")]
+    if errors:
         raise InputError(
             f"the mesh is damaged ({errors[0].replace(str(folder / 'model.msh'), path.name)}); save it again"
         )

@@ -31,9 +31,10 @@ class Parameters:
 
     def preamble(self) -> str:
         """DefineConstant leaves a name alone if it already has a value."""
-        for name in self.values.keys() - self.known:
-            hint = suggestion(name, sorted(self.known))
-            raise InputError(f"--set {name}: the model has no such parameter. {hint}")
+        for name in self.values:
+            if name not in self.known:
+                hint = suggestion(name, sorted(self.known))
+                raise InputError(f"--set {name}: the model has no such parameter. {hint}")
         return "".join(f"{name} = {value!r}; " for name, value in self.values.items())
 
     def impose(self, code: Code, file: str, panel: Mapping[str, float | str]) -> None:

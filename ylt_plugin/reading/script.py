@@ -77,7 +77,7 @@ class Script:
 
     def _refuse(self, path: Path, code: Code, found: re.Match[str] | None, what: str) -> None:
         if found and not self.options.allow_commands:
-            line = f", line {code.line_of(found.start())}" * (found.string is code.text)
+            line = f", line {code.line_of(found.start())}" if found.string is code.text else ""
             raise InputError(
                 f"{path.name}{line}: '{found[1]}' {what}. "
                 "A .geo is a program; if you trust this one, add --allow-commands"
@@ -95,7 +95,8 @@ class Script:
             self._refuse(path, code, re.search(words, text), "could be run, since a string can end a branch")
 
     def _rewrite(self, text: str, path: Path) -> str:
-        code = Code(text := text.replace("\0", " "))
+        text = text.replace("\0", " ")
+        code = Code(text)
         self._guard(text, code, path)
         self.sized |= bool(re.search(SIZING, code.text))
         code.replace(_DROPPED, line_ends)
@@ -109,7 +110,8 @@ class Script:
         self.parameters.impose(code, path.name, self.options.panel)
         for number in code.strings_in_blocks():  # in pieces, these words cannot mislead gmsh as it skips a branch
             quote = code.strings[number][0]
-            if (split := _BLOCK_WORD.sub(f"{quote}, {quote}", code.strings[number])) != code.strings[number]:
+            split = _BLOCK_WORD.sub(f"{quote}, {quote}", code.strings[number])
+            if split != code.strings[number]:
                 code.strings[number] = f"StrCat({split})"
         return code.restored()
 
@@ -121,7 +123,8 @@ class Script:
             name = code.string(match[2])
             source = (path.parent / name).resolve()
             if name.endswith(".yl") or source.suffix.lower() in PICTURES:
-                pictures.extend([name] * (not name.endswith(".yl")))
+                if not name.endswith(".yl"):
+                    pictures.append(name)
                 return line_ends(match)
             if match[1] != "ShapeFromFile" and not source.exists():  # no fault unless the script gets here
                 self.consulted.append(source)
@@ -155,7 +158,8 @@ class Script:
         for call in reversed(list(re.finditer(r"\b(?:FileExists|ListFromFile|FixRelativePath)\s*[(\[]", code.text))):
             end = code.closing(call.end() - 1)
             name = code.text[call.end() : end]
-            if literal := re.fullmatch(r'\s*"(\d+)"\s*', name):
+            literal = re.fullmatch(r'\s*"(\d+)"\s*', name)
+            if literal:
                 self.consulted.append((path.parent / code.string(literal[1])).resolve())
             code.text = code.text[: call.end()] + absolute(name) + code.text[end:]
 

@@ -84,6 +84,7 @@ def section_of(name: Name, title: str, code: Mapping[str, Any], defaults: list[s
     assumed = [f"{layer}=none" for layer, value in given.items() if value is None]
     assumed = ["no top steel"] if len(assumed) == 2 else assumed
     assumed += [f"{key}={value}" for key, value in (("outer", "x"), ("fyk", 500), ("angle", 0)) if key not in name.keys]
-    defaults += [f"'{title}': {', '.join(assumed)}"] * bool(assumed)
+    if assumed:
+        defaults.append(f"'{title}': {', '.join(assumed)}")
     given |= {key: numbers[key] for key in (*REQUIRED, "fyk", "angle") if key in numbers}
     return Section(**given, outer=name.words.get("outer", "x"), code=code)

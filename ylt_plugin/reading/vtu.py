@@ -45,10 +45,12 @@ def _block(kind: int, nodes: Array) -> Block:
 
 
 def _pieces(arrays: Arrays) -> Iterator[_Piece]:
-    if (kind := arrays.root.get("type")) != "UnstructuredGrid":
+    kind = arrays.root.get("type")
+    if kind != "UnstructuredGrid":
         raise InputError(f"the file holds a {kind}; save it as an UnstructuredGrid, in one file")
     for piece in arrays.root.iterfind("UnstructuredGrid/Piece"):
-        require_few(count := int(piece.attrib["NumberOfCells"]))
+        count = int(piece.attrib["NumberOfCells"])
+        require_few(count)
         if not count:
             continue
         xyz = arrays.values(piece.findall("Points/DataArray")[0]).reshape(int(piece.attrib["NumberOfPoints"]), -1)
@@ -82,7 +84,8 @@ def read_vtu(path: Path, options: ReadOptions) -> Drawing:
         for key in pieces[0][3]
         if all(key in piece[3] for piece in pieces) and not key.startswith("vtk")
     }
-    if own := {key: unquote(key.split(":", 2)[-1]) for key in data if key.startswith(GROUP_ARRAY)}:
+    own = {key: unquote(key.split(":", 2)[-1]) for key in data if key.startswith(GROUP_ARRAY)}
+    if own:
         groups = [g for key, name in own.items() for g in elements.groups(name, None, chosen(blocks, data[key], [1]))]
         return elements.drawing(groups, own=True)
     whole = [key for key, values in data.items() if all(((a == np.round(a)) & (abs(a) < 2**53)).all() for a in values)]

@@ -28,7 +28,8 @@ def _from_base64(text: bytes) -> bytes:
 class Arrays:
     def __init__(self, data: bytes) -> None:
         self.appended, self.encoded = b"", False
-        if start := re.search(rb"<AppendedData([^>]*)>\s*_", data):
+        start = re.search(rb"<AppendedData([^>]*)>\s*_", data)
+        if start:
             self.appended, self.encoded = data[start.end() : data.rindex(b"</AppendedData")], b"base64" in start[1]
             data = data[: start.start()] + b"</VTKFile>"
         self.root = ElementTree.fromstring(data)
@@ -59,6 +60,7 @@ class Arrays:
         if form == "ascii":
             return np.array(text.split(), dtype=float if kind.kind == "f" else np.int64)
         if form == "appended":
-            data = self.appended[(start := int(array.attrib["offset"])) : self.ends[start]]
+            start = int(array.attrib["offset"])
+            data = self.appended[start : self.ends[start]]
             return np.frombuffer(self._unpacked(_from_base64(data) if self.encoded else data), kind)
         return np.frombuffer(self._unpacked(_from_base64(text.encode())), kind)

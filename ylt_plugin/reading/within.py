@@ -8,6 +8,7 @@ import shapely
 
 from ..errors import InputError
 from ..geometry import Geometry, only, parts, union
+from ..model.numbers import counted
 from ..model.slab import Support
 from .drawing import Box, Drawing, Group
 
@@ -26,7 +27,7 @@ def _flag(box: Geometry, scale: float) -> str:
 def boxes_note(boxes: list[Geometry], scale: float) -> str:
     """`boxes` are after the scale, and are listed before it."""
     flags = [_flag(box, scale) for box in sorted(boxes, key=lambda box: box.bounds)[:MOST_BOXES]]
-    return f"the drawing holds {len(boxes)} separate slab(s). To read one alone, add " + "  or  ".join(flags)
+    return f"the drawing holds {counted(len(boxes), 'separate slab')}. To read one alone, add " + "  or  ".join(flags)
 
 
 def cuts_a_slab(boxes: list[Geometry], scale: float) -> InputError:

@@ -34,7 +34,8 @@ def _criterion(name: names.Name, title: str, find: CriterionFinder, defaults: li
     if kind.lower() in ("mises", "vonmises", "von_mises", "von-mises"):
         if set(given) - {"m"}:
             raise InputError(f"a von Mises plate has one capacity, m; remove {given[-1]}")
-        defaults += [] if given else [f"'{title}': m=1"]
+        if not given:
+            defaults.append(f"'{title}': m=1")
         return Mises(numbers.get("m", 1))
     if kind.lower() not in CONCRETE:
         if "." not in kind and not kind.startswith("@"):
@@ -44,18 +45,27 @@ def _criterion(name: names.Name, title: str, find: CriterionFinder, defaults: li
         if set(given) - {"m"}:
             raise InputError(f"a criterion from a file has its own capacities, which m multiplies; remove {given[-1]}")
         return find(kind, numbers.get("angle", 0)).scaled(numbers.get("m", 1))
+    return _johansen(name, title, defaults)
+
+
+def _johansen(name: names.Name, title: str, defaults: list[str]) -> Johansen:
+    numbers = name.numbers
     for face in ("", "_top"):
-        if {f"m{face}", f"mx{face}", f"my{face}"} <= set(given):
+        if {f"m{face}", f"mx{face}", f"my{face}"} <= numbers.keys():
             raise InputError(f"give m{face}, or mx{face} and my{face}, but not all three")
     values: dict[str, float] = {}
     assumed = []
     for key in ("mx", "my", "mx_top", "my_top"):
         both = key[0] + key[2:]
         values[key] = numbers.get(key, numbers.get(both, values.get(key[:2], 1.0)))
-        assumed += [] if key in numbers or both in numbers else [f"{key}={values[key]:g}"]
-    assumed += ["angle=0"] * ("angle" not in numbers and len(set(values.values())) > 1)
-    assumed += ["criterion=johansen"] * ("criterion" not in name.words)
-    defaults += [f"'{title}': {', '.join(assumed)}"] if assumed else []
+        if key not in numbers and both not in numbers:
+            assumed.append(f"{key}={values[key]:g}")
+    if "angle" not in numbers and len(set(values.values())) > 1:
+        assumed.append("angle=0")
+    if "criterion" not in name.words:
+        assumed.append("criterion=johansen")
+    if assumed:
+        defaults.append(f"'{title}': {', '.join(assumed)}")
     return Johansen(**values, angle=numbers.get("angle", 0))
 
 
@@ -116,14 +126,16 @@ def _completed(zone: Named, known: list[Named], defaults: list[str]) -> list[Nam
         name, *others = [_inherited(zone.name, host.name) for host in hosts] or [zone.name]
         if any(other != name for other in others):
             raise InputError(f"it has no sagging capacity, and '{hosts[0].title}' and others beside it differ; give m")
-        if not (same := [patches for other, _, patches in found if other == name]):
+        same = [patches for other, _, patches in found if other == name]
+        if not same:
             found.append((name, hosts[0].title if hosts else "", [patch]))
         for patches in same:
             patches.append(patch)
     for name, host, _ in found:
         keys = {**name.numbers, **name.words}
         taken = [f"{k}={v:g}" if k in name.numbers else f"{k}={v}" for k, v in keys.items() if k not in zone.name.keys]
-        defaults += [f"'{zone.title}': {', '.join(taken)}, from '{host}' around it"] * bool(taken)
+        if taken:
+            defaults.append(f"'{zone.title}': {', '.join(taken)}, from '{host}' around it")
     return [Named(replace(zone.group, geometry=union(patches)), name, zone.title) for name, _, patches in found]
 
 

@@ -57,7 +57,8 @@ def _loaded(program: LinearProgram, options: dict[str, Any]) -> highspy.Highs:
         program.row_high, matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
         np.zeros(columns, dtype=np.int32),
     )  # fmt: skip
-    if refused := [what for what, status in statuses.items() if status == highspy.HighsStatus.kError]:
+    refused = [what for what, status in statuses.items() if status == highspy.HighsStatus.kError]
+    if refused:
         raise AnalysisError(f"HiGHS refused {refused[0]}")
     return highs
 

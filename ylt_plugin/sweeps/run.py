@@ -81,12 +81,14 @@ def solved_rows(
     names = list(values)
     if not names or not 0 < math.prod(map(len, values.values())) <= MOST_POINTS:
         raise InputError(f"a sweep needs between 1 and {MOST_POINTS} points; give them like --set L=4:8:0.5")
-    if clash := set(names) & set(COLUMNS):
+    clash = set(names) & set(COLUMNS)
+    if clash:
         raise InputError(f"the table has a column '{clash.pop()}' of its own; rename that parameter")
     points, fingerprint = list(dict.fromkeys(product(*values.values()))), fingerprint_of(model, options, names)
     done = stored_rows(table, names, fingerprint, model) if table else {}
     done = {point: row for point, row in done.items() if _still_stands(row, names, model, options)}
-    if kept := sum(point in done for point in points):
+    kept = sum(point in done for point in points)
+    if kept:
         say(f"{kept} of {len(points)} points are already in {table}")
     model = replace(model, path=model.path.resolve())
     futures = {executor.submit(_solve_point, model, dict(zip(names, p)), options): p for p in points if p not in done}

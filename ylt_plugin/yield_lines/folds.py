@@ -61,7 +61,8 @@ class _Estimates:
     """Load factors from sums over sample points, to choose among the folds."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, slab_mesh = plan, SlabMesh(plan, mesh := first_mesh(plan, CELLS))
+        mesh = first_mesh(plan, CELLS)
+        self.plan, slab_mesh = plan, SlabMesh(plan, mesh)
         self.xy = np.vstack([mesh.corners.mean(axis=1), mesh.segments.mean(axis=1), mesh.points])
         lengths = mesh.lengths.ravel()[mesh.first_side]
         self.forces = [

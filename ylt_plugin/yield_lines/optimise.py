@@ -90,7 +90,8 @@ def sequential(search: Search, least_step: float) -> None:
 def _explore(search: Search, place: Array, load: float, directions: Array) -> tuple[Array, float]:
     for direction in directions:
         for trial in (place + direction, place - direction):
-            if (found := search.load(trial)) < load - 1e-11 * abs(load):
+            found = search.load(trial)
+            if found < load - 1e-11 * abs(load):
                 place, load = trial, found
                 break
     return place, load
@@ -127,14 +128,16 @@ def _line_search(search: Search, direction: Array, step: float, least_step: floa
     """Golden sections along a direction. Returns the distance moved."""
     base, load, direction = search.place, search.best.load_factor, direction / np.abs(direction).max()
     while (found := search.load(base + step * direction)) >= load:
-        if (step := step / 4) < least_step:
+        step = step / 4
+        if step < least_step:
             return 0.0
     low, high = 0.0, 2.6 * step
     while (further := search.load(base + high * direction)) < found:
         low, step, high, found = step, high, 2.6 * high, further
     for _ in range(10):
         trial = step + 0.382 * (high - step if high - step > step - low else low - step)
-        if (value := search.load(base + trial * direction)) < found:
+        value = search.load(base + trial * direction)
+        if value < found:
             step, found, trial = trial, value, step
         low, high = (trial, high) if trial < step else (low, trial)
     return step

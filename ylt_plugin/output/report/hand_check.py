@@ -60,7 +60,8 @@ def _by_region(pattern: Pattern, load: Load, outlines: Sequence[Geometry]) -> tu
             sizes * q.mean(axis=1),
             sizes * (q.sum(axis=1) * w.sum(axis=1) + (q * w).sum(axis=1)) / n / (n + 1),
         )
-        if (mine := q.any(axis=1) & (np.abs(w).max(axis=1) > STILL / 100)).any():
+        mine = q.any(axis=1) & (np.abs(w).max(axis=1) > STILL / 100)
+        if mine.any():
             owner = shapely.STRtree(outlines).nearest(
                 shapely.points(frame.outward(mesh.points[nodes[mine]].mean(axis=1)))
             )
@@ -103,8 +104,9 @@ def _external(answer: Answer, pattern: Pattern, unfactored: Plan) -> str:
     sums = [float(sum(row[i] or 0 for row in rows)) or "" for i in (4, 5)]  # type: ignore[misc]
     head = ["region", labelled("area", units, "area"), labelled("force", units, "force"), "deflection", "live", "dead"]
     pressures = " and ".join(f"{q:.5g} {kind}" for q, kind in zip(even, ("live", "dead")) if q)
-    rules = [f"Pressure ({pressures}) × area × deflection at the centroid."] * bool(pressures)
-    rules += ["Other loads: force × mean deflection."] * bool(terms)
+    rules = [f"Pressure ({pressures}) × area × deflection at the centroid."] if pressures else []
+    if terms:
+        rules.append("Other loads: force × mean deflection.")
     return f"<h3>External work</h3>{paragraph(' '.join(rules))}{table(head, rows, [['sum', '', '', '', *sums]])}"
 
 
@@ -139,12 +141,14 @@ def _internal(answer: Answer, pattern: Pattern) -> tuple[str, float]:
 
 def hand_check(answer: Answer, unfactored: Plan) -> tuple[str, str, str]:
     """The equation, and its two work tables."""
-    assert (pattern := answer.pattern) is not None
+    pattern = answer.pattern
+    assert pattern is not None
     internal, total = _internal(answer, pattern)
     under = f" under combination '{answer.governing}'" if answer.governing else ""
-    dead = f" − {pattern.dead_work:.5g}" * bool(pattern.dead_work)
+    dead = f" − {pattern.dead_work:.5g}" if pattern.dead_work else ""
+    net = "internal work − dead work" if dead else "internal work"
     equation = (
-        f"For a largest deflection of 1{under}: load factor = (internal work{' − dead work' * bool(dead)}) / live work"
+        f"For a largest deflection of 1{under}: load factor = ({net}) / live work"
         f" = ({total:.5g}{dead}) / {pattern.live_work:.5g} = {up(pattern.load_factor)}."
     )
     if answer.kind == "design":

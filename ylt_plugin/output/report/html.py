@@ -48,7 +48,7 @@ def paragraph(words: str) -> str:
 def bullets(items: Iterable[str]) -> str:
     """An item that begins with a space continues the one before."""
     lines = "".join(f"<br>{text(item.strip())}" if item[:1] == " " else f"<li>{text(item)}" for item in items)
-    return f"<ul>{lines}</ul>" * bool(lines)
+    return f"<ul>{lines}</ul>" if lines else ""
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[object]], sums: Sequence[Sequence[object]] = ()) -> str:
@@ -56,13 +56,13 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]], sums: Sequence[
     body = [[text(cell) for cell in row] for row in (*rows, *sums)]
     plain = len(body) - len(sums)
     kept = [i for i in range(len(head)) if any(row[i] for row in body)]
-    style = {i: ' class="n"' * all(_NUMBER.fullmatch(row[i]) for row in body[:plain]) for i in kept}
+    style = {i: (' class="n"' if all(_NUMBER.fullmatch(row[i]) for row in body[:plain]) else "") for i in kept}
     top = "".join(f"<th{style[i]}>{text(head[i])}" for i in kept)
     lines = [
         ('<tr class="sum">' if number >= plain else "<tr>") + "".join(f"<td{style[i]}>{row[i]}" for i in kept)
         for number, row in enumerate(body)
     ]
-    return f"<table><thead><tr>{top}</thead>{''.join(lines)}</table>" * bool(body)
+    return f"<table><thead><tr>{top}</thead>{''.join(lines)}</table>" if body else ""
 
 
 def place(xy: Sequence[float]) -> str:

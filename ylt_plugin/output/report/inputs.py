@@ -60,7 +60,7 @@ def _sections(plan: Plan) -> str:
     ]
     formulas = dict.fromkeys(f"{s.code.name}: {s.code.bending_formula}" for _, s in zones if s.working())
     head = ["zone", "layer", "bars", "As (mm²/m)", "d (mm)", "x (mm)", "x / d", "m (kN·m/m)"]
-    return f"<h3>Sections</h3>{bullets([*keys, *formulas])}{table(head, rows)}" * bool(zones)
+    return f"<h3>Sections</h3>{bullets([*keys, *formulas])}{table(head, rows)}" if zones else ""
 
 
 def marks_text(marks: Sequence[str]) -> str:
@@ -71,14 +71,16 @@ def marks_text(marks: Sequence[str]) -> str:
             runs[-1].append(mark)
         else:
             runs.append([mark])
-    return ", ".join(run[0] + f"–{run[-1]}" * (len(run) > 1) for run in runs)
+    return ", ".join(run[0] + (f"–{run[-1]}" if len(run) > 1 else "") for run in runs)
 
 
 def _supports(plan: Plan, units: Mapping[str, str]) -> str:
     members, rows = members_of(plan), []
     for number, s in enumerate(plan.slab.supports):
         kind = s.kind if not s.is_column else "point column" if s.is_point else "column footprint"
-        more = ["free to lift off"] * s.liftoff + [f"m_top={s.fixity or 0:.5g}"] * (s.fixity is not None)
+        more = (["free to lift off"] if s.liftoff else []) + (
+            [f"m_top={s.fixity or 0:.5g}"] if s.fixity is not None else []
+        )
         more += [f"m={s.m:.5g} m_top={s.m_top:.5g}{unit(units, 'beam')}"] if s.bends else []
         keys = ("push", "pull", *OF_TURNING, *SIZES, *OF_LINKS)
         more += [f"{key}={getattr(s, key)}".removesuffix(".0") for key in keys if getattr(s, key) is not None]

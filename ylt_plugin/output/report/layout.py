@@ -56,7 +56,8 @@ def _fills(parts: Sequence[Part], zooms: Sequence[float], error: float) -> list[
     pages = [0.0]
     for part in parts:
         size = (error * part.inches + part.drawn * zooms[part.minor]) / PAGE
-        pages += [0.0] * bool(part.drawings and pages[-1] + size > 1)
+        if part.drawings and pages[-1] + size > 1:
+            pages.append(0.0)
         pages[-1] += size
         while pages[-1] > 1:
             pages[-1:] = [1.0, pages[-1] - 1]

@@ -43,7 +43,7 @@ def _first_sheet(answer: Answer, options: str) -> list[Part]:
     files = "<br>".join(
         f"{text(Path(file).name)} <code>{digest}</code>" for file, digest in answer.slab.checksums.items() if digest
     )
-    files = (files or "Built in Python") + f"<br>with {text(options)}" * bool(options)
+    files = (files or "Built in Python") + (f"<br>with {text(options)}" if options else "")
     block = cell("Model, and its SHA-256", files, 4) + cell("Program", text(f"ylt {version('ylt')}, {answer.method}"))
     top = f'<h1>{text(_title(answer))}</h1><table class="title">{PLACE}<tr>{block}</table>'
     waiting = [*_cut(list(open_lines(answer, 3)), MOST_OPEN), *accepted_lines(answer, 3)]
@@ -105,7 +105,8 @@ def _moments(answer: Answer) -> Iterator[Part]:
 
 
 def _members(answer: Answer) -> Iterator[Part]:
-    if reactions := reaction_tables(answer):
+    reactions = reaction_tables(answer)
+    if reactions:
         yield Part.beside(_heading("Reactions") + reactions[0], *reactions[1:])
     if answer.beams:
         figure = plot.beams_figure(answer, 2.6) if all(beam.diagram for beam in answer.beams.each) else None

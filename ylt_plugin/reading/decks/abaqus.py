@@ -29,7 +29,8 @@ class Assembly:
         points, node_count, count = [], 0, 0
         for key, instance in deck.instances.items():
             part, by_kind = instance.part, dict[str, list[int]]()
-            self.numbering["NSET", key] = (nodes := Numbering(list(part.nodes))), node_count
+            nodes = Numbering(list(part.nodes))
+            self.numbering["NSET", key] = nodes, node_count
             self.numbering["ELSET", key] = Numbering(list(part.elements)), count
             points.append(instance.move(np.reshape(list(part.nodes.values()), (-1, 3))))
             cells = list(part.elements.values())
@@ -138,7 +139,8 @@ def _groups(assembly: Assembly, comments: list[str], warnings: list[str]) -> lis
         ends, numbering = np.array(edges.get(name, []), dtype=np.int64), assembly.numbering["NSET", ""][0]
         if len(ends) and len(ends) % 2 == 0 and nodes is not None and numbering.has(ends).all():
             sides = numbering.index(ends, []).reshape(-1, 2)
-            blocks += [(2, sides)] * np.array_equal(np.unique(sides), nodes)
+            if np.array_equal(np.unique(sides), nodes):
+                blocks.append((2, sides))
         groups += elements.named(titles.get(name, title), blocks, nodes, automatic)
         named += [members["ELSET"]] if "ELSET" in members and not automatic else []
     for kind, owners in zip(assembly.kinds, assembly.owners):
@@ -162,7 +164,7 @@ def read_inp(path: Path, options: ReadOptions) -> Drawing:
     return assembly.elements.drawing(
         groups,
         warnings=(*warnings, *assembly.elements.seams()),
-        defaults=(SECTIONS_UNREAD,) * (not own),
+        defaults=((SECTIONS_UNREAD,) if not own else ()),
         sources=tuple(files.sources),
         own=own,
         solid=True,

@@ -56,8 +56,9 @@ class Card:
         return (place or self.place).refuse(f"*{self.written}: {complaint}")
 
     def require_only(self, *known: str) -> None:
-        for setting in (setting for setting in self.settings if setting not in known):
-            raise self.refuse(f"the parameter {setting} is not understood")
+        for setting in self.settings:
+            if setting not in known:
+                raise self.refuse(f"the parameter {setting} is not understood")
 
     def needs(self, setting: str) -> str:
         if not self.settings.get(setting):
@@ -85,9 +86,11 @@ def _lines(files: Files, path: Path, comments: list[str], asked: Place | None = 
         for place, line in lines:
             line = line.strip()
             if line.startswith("**"):
-                comments += [line] * line.startswith("** ylt ")
+                if line.startswith("** ylt "):
+                    comments.append(line)
             elif line.startswith("*") and "INPUT" in (card := _card(line[1:], place)).settings:
-                yield from [(place, line)] * (card.keyword != "INCLUDE")
+                if card.keyword != "INCLUDE":
+                    yield place, line
                 if card.keyword not in HARMLESS | LOADS:
                     yield from _lines(files, files.find(card.settings["INPUT"], place), comments, place)
             elif line:

@@ -63,7 +63,8 @@ class Deck:
         kind, found = card.keyword, list[Members]()
         card.require_only(kind, "ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED", "INPUT")
         card.needs(kind)
-        if (instance := card.settings.get("INSTANCE", "").upper()) not in self.instances:
+        instance = card.settings.get("INSTANCE", "").upper()
+        if instance not in self.instances:
             raise card.refuse(f"the instance '{card.settings['INSTANCE']}' is not defined")
 
         def read(row: list[str], place: Place) -> None:
@@ -90,7 +91,8 @@ class Deck:
     def _instance(self, card: Card) -> None:
         card.require_only("NAME", "PART")
         name = card.needs("NAME")
-        if (part := self.parts.get(card.needs("PART").upper())) is None or name.upper() in self.instances:
+        part = self.parts.get(card.needs("PART").upper())
+        if part is None or name.upper() in self.instances:
             raise card.refuse(f"the part '{card.needs('PART')}' is not defined, or the name '{name}' is taken")
         if len(self.instances) > MOST_INSTANCES:
             raise card.refuse(f"the limit is {MOST_INSTANCES} instances")

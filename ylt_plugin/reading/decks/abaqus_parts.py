@@ -25,7 +25,8 @@ _TYPES = [  # pattern, corners; the pattern's group is the number of nodes, or o
 def shape_of(kind: str) -> tuple[int, int]:
     """The numbers of corners and of nodes of a type of element."""
     for pattern, corners in _TYPES:
-        if match := re.fullmatch(pattern, kind):
+        match = re.fullmatch(pattern, kind)
+        if match:
             nodes, order = (*match.groups(), None)[:2]
             return corners, int(nodes) if nodes else int(order) + 1 if order else corners
     raise InputError(f"elements of type {kind} cannot be read; model the slab alone, with shell or plane elements")
@@ -58,7 +59,8 @@ class Part:
     axes: Array = field(default_factory=lambda: np.eye(3))
 
     def add_to_set(self, card: Card, kind: str, members: list[Members]) -> None:
-        if name := card.settings.get(kind):
+        name = card.settings.get(kind)
+        if name:
             self.titles.setdefault(name.upper(), name)
             self.internal |= {name.upper()} if "INTERNAL" in card.settings else set()
             self.sets[kind].setdefault(name.upper(), []).extend(members)
@@ -87,7 +89,8 @@ class Part:
 
     def node(self, card: Card) -> None:
         card.require_only("NSET", "SYSTEM", "INPUT")
-        if (system := card.settings.get("SYSTEM", "R").upper()) not in ("R", "C"):
+        system = card.settings.get("SYSTEM", "R").upper()
+        if system not in ("R", "C"):
             raise card.refuse(f"SYSTEM={system} is not read; give rectangular or cylindrical coordinates")
         require_few(len(card.lines) // 4)
         rows: list[tuple[int, list[float]]] = []
@@ -136,7 +139,8 @@ class Part:
 
     def element(self, card: Card) -> None:
         card.require_only("TYPE", "ELSET", "INPUT")
-        count = shape_of(kind := card.needs("TYPE").upper())[1]
+        kind = card.needs("TYPE").upper()
+        count = shape_of(kind)[1]
         require_few(len(self.elements) + len(card.lines))
 
         def read(row: list[str], place: Place) -> None:
@@ -160,7 +164,8 @@ class Part:
         card.require_only("ELSET")
 
         def read(row: list[str], place: Place) -> None:
-            if (master := whole(row[0])) not in self.elements:
+            master = whole(row[0])
+            if master not in self.elements:
                 raise InputError(f"element {master} is not defined")
             given = [whole(word, 1) for word in [*row[1:], *[""] * 9][:9]]
             counts, node_steps, steps = [max(count, 1) for count in given[::3]], given[1::3], given[2::3]
@@ -195,7 +200,9 @@ class Part:
         if [len(row) for row in rows] not in ([], [3], [3, 7]):
             raise card.refuse("it takes a line with a shift, and then one with two points and an angle")
         shift, turn = np.array(rows[0] if rows else [0.0] * 3), np.array(rows[1] if rows[1:] else [0, 0, 0, 0, 0, 1, 0])
-        if not (length := np.linalg.norm(axis := turn[3:6] - turn[:3])):
+        axis = turn[3:6] - turn[:3]
+        length = np.linalg.norm(axis)
+        if not length:
             raise card.refuse("the two points of its axis are the same")
         matrix = np.round(Rotation.from_rotvec(axis / length * (turn[6] % 360), degrees=True).as_matrix(), 15)
         return lambda xyz: (xyz + shift - turn[:3]) @ matrix.T + turn[:3]

@@ -58,13 +58,16 @@ class Constraints:
         some, index = np.unique(nodes, return_inverse=True)
         axes, turns = self.axes(some)[index, freedom % 3] @ elements.plane.axes.T, freedom > 2
         bends = np.where(turns, 1 - axes[:, 2] ** 2, axes[:, 2] ** 2) > SQUARE
-        for row in np.flatnonzero(bends & np.array([hold.value != 0 for hold in holds])[number])[:1]:
-            raise holds[number[row]].place.refuse("a movement is prescribed, which may be a support or a load")
+        moved = number[bends & np.array([hold.value != 0 for hold in holds])[number]]
+        if len(moved):
+            raise holds[moved[0]].place.refuse("a movement is prescribed, which may be a support or a load")
         return elements.welded[nodes], number, axes, turns
 
     def _deflection(self, holds: list[Hold], nodes: Array, number: Array, axes: Array) -> Array:
         some, onto = _held_directions(nodes, axes, 3)
-        for node in some[(onto[:, 2, 2] > SQUARE) & (onto[:, 2, 2] < 1 - SQUARE)][:1]:
+        slanting = some[(onto[:, 2, 2] > SQUARE) & (onto[:, 2, 2] < 1 - SQUARE)]
+        if len(slanting):
+            node = slanting[0]
             raise holds[number[nodes == node][0]].place.refuse(f"the node at {self._place(node)} is held at a slant")
         return some[onto[:, 2, 2] > 0.5]
 
@@ -88,7 +91,8 @@ class Constraints:
     def _read(self, holds: list[Hold]) -> tuple[dict[str, Array], list[str]]:
         """The sides of each kind of line and the nodes of the columns; and warnings."""
         elements, warnings = self.elements, []
-        if not (holds := [hold for hold in holds if len(hold.nodes) and hold.freedoms]):
+        holds = [hold for hold in holds if len(hold.nodes) and hold.freedoms]
+        if not holds:
             return {}, []
         nodes, number, axes, turns = self._rows(holds)
         held = self._deflection(holds, nodes[~turns], number[~turns], axes[~turns])
@@ -99,7 +103,8 @@ class Constraints:
         inner = ~np.isin(everywhere, elements.rim_nodes)
         if inner.sum() > 1 and any(np.isin(everywhere, some).all() for some in (held, fixed)):
             raise InputError("every node is held out of the plane, so this is no model of bending")
-        if len(off := np.setdiff1d(held, everywhere)):
+        off = np.setdiff1d(held, everywhere)
+        if len(off):
             text = f"the held node at {self._place(off[0])} is on no element of the slab"
             warnings.append(f"{self.card}: {text}, and supports nothing")
         held, fixed = np.intersect1d(held, everywhere), np.intersect1d(fixed, everywhere)
@@ -107,23 +112,26 @@ class Constraints:
         lines, key = elements.sides_between(held), np.array([len(elements.xy), 1])
         lines = lines[~self._between_lines(lines, nodes, number)]
         clamped, skew = self._turning(lines, onto)
-        for side in lines[skew][:1]:
+        if skew.any():
+            side = lines[skew][0]
             warnings.append(f"the edge at {self._place(side)} is held about a skew axis, and is taken as free to turn")
         mirrors = elements.sides_between(fixed)
         mirrors = mirrors[~np.isin(mirrors @ key, lines @ key) & ~self._between_lines(mirrors, nodes, number)]
         mirrors = mirrors[self._turning(mirrors, onto)[0] & ~np.isin(mirrors, held).all(axis=1)]
-        for side in mirrors[~elements.on_edge(mirrors)][:1]:
+        inside = mirrors[~elements.on_edge(mirrors)]
+        if len(inside):
             raise InputError(
-                f"a rotation alone is held at {self._place(side)}, inside the slab, where no mirror can be"
+                f"a rotation alone is held at {self._place(inside[0])}, inside the slab, where no mirror can be"
             )
-        for node in np.setdiff1d(fixed, np.append(lines, mirrors))[:1]:
-            warnings.append(f"the rotation held at {self._place(node)} is about no edge, and does nothing")
+        idle = np.setdiff1d(fixed, np.append(lines, mirrors))
+        if len(idle):
+            warnings.append(f"the rotation held at {self._place(idle[0])} is about no edge, and does nothing")
         found = {"clamped": lines[clamped], "supported": lines[~clamped], "symmetry": mirrors}
         return {k: v for k, v in (found | {"column": np.setdiff1d(held, lines)}).items() if len(v)}, warnings
 
     def supports(self) -> tuple[list[Support], list[str]]:
-        for fault in self.faults:
-            raise fault
+        if self.faults:
+            raise self.faults[0]
         (first, (found, warnings)), *others = ((name, self._read(holds)) for name, holds in self.cases.items())
         for name, (other, _) in others:
             if other.keys() != found.keys() or not all(np.array_equal(other[kind], found[kind]) for kind in found):

@@ -26,7 +26,7 @@ class Place(NamedTuple):
     line: int
 
     def __str__(self) -> str:
-        return f"line {self.line}" + f" of {self.file}" * bool(self.file)
+        return f"line {self.line}" + (f" of {self.file}" if self.file else "")
 
     def refuse(self, complaint: str) -> InputError:
         return InputError(f"{self}: {complaint}")
@@ -86,7 +86,8 @@ def whole(text: str, blank: int | None = None) -> int:
     if not text and blank is not None:
         return blank
     try:
-        if abs(value := int(text)) < LARGEST_NUMBER and "_" not in text:
+        value = int(text)
+        if abs(value) < LARGEST_NUMBER and "_" not in text:
             return value
     except ValueError:
         pass
@@ -106,7 +107,8 @@ class Numbering:
 
     def index(self, numbers: Array, places: list[Place]) -> Array:
         """`places` has one place for each row of numbers, or one for all."""
-        if not (known := self.has(numbers)).all():
+        known = self.has(numbers)
+        if not known.all():
             place = places[min(np.argwhere(~known)[0, 0], len(places) - 1)]
             raise place.refuse(f"node {numbers[~known][0]} is not defined; the deck may be cut short")
         return self.first[np.searchsorted(self.numbers, numbers)]
@@ -131,7 +133,7 @@ def from_cylindrical(xyz: Array) -> Array:
 def unread(kinds: dict[str, Place], what: str, mend: str) -> list[str]:
     """A warning that names cards, each with the place of the first of its kind."""
     listed = ", ".join(f"{name} ({place})" for name, place in kinds.items())
-    return [f"the deck's {what} are not read: {listed}. {mend}"] * bool(kinds)
+    return [f"the deck's {what} are not read: {listed}. {mend}"] if kinds else []
 
 
 def loads_unread(kinds: dict[str, Place]) -> list[str]:

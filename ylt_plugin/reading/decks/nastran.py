@@ -64,7 +64,8 @@ class Bulk:
     def _grid(self, card: Card) -> None:
         number, system, x, y, z, freedoms, held = card.padded(7)[:7]
         usual = self.defaults.get("GRDSET", [""] * 7)
-        _freedoms(held := held or usual[6])
+        held = held or usual[6]
+        _freedoms(held)
         node = (
             whole(system or usual[1], 0),
             [real(x), real(y), real(z)],
@@ -176,7 +177,8 @@ class Bulk:
         if every and chosen == {} and not permanent:
             raise InputError(f"the case control selects none of its SPC sets; add SPC = {every[0]} if that one holds")
         for number in every if chosen is None else chosen:
-            if missing := [n for n in self.joined.get(number, [number]) if n not in self.held]:
+            missing = [n for n in self.joined.get(number, [number]) if n not in self.held]
+            if missing:
                 raise InputError(f"SPC set {missing[0]} is asked for, but not defined")
             listed = [one for n in self.joined.get(number, [number]) for one in self.held[n]]
             found[f"SPC set {number}"] = permanent + [hold(*one) for one in listed]
@@ -202,7 +204,8 @@ def _constraints(bulk: Bulk, control: list[tuple[Place, str]], elements: Element
 
 
 def read_bdf(path: Path, options: ReadOptions) -> Drawing:
-    control, lines, ended = sections(files := Files(path))
+    files = Files(path)
+    control, lines, ended = sections(files)
     require_few(len(lines) // 8)
     cards = cards_of(lines)
     bulk = Bulk({card.name: card.padded(8) for card in cards if card.name in ("GRDSET", "BAROR", "BEAMOR")})
@@ -218,7 +221,8 @@ def read_bdf(path: Path, options: ReadOptions) -> Drawing:
     warnings = loads_unread(bulk.loads) + unread(
         bulk.directions, "directions", "Bars run along x unless angle= is given"
     )
-    warnings += ["the deck has no ENDDATA, so it may be cut short; check the area"] * (not ended)
+    if not ended:
+        warnings.append("the deck has no ENDDATA, so it may be cut short; check the area")
     constraints = _constraints(bulk, control, elements, xyz)
     if bulk.held and not control:
         warnings.append("the deck has no case control to select its SPC sets, so each is taken to hold")

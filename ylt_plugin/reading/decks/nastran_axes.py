@@ -49,7 +49,8 @@ class Systems:
     def add(self, card: Card) -> None:
         fields = card.padded(11)
         for given in [fields[:11]] if card.name[4] == "2" else [fields[i : i + 4] for i in (0, 4) if fields[i]]:
-            if self.cards.setdefault(number := whole(given[0]), card._replace(fields=given))[:2] != (card.name, given):
+            number = whole(given[0])
+            if self.cards.setdefault(number, card._replace(fields=given))[:2] != (card.name, given):
                 raise InputError(f"coordinate system {number} is defined twice")
 
     def _points(self, card: Card) -> Array:

@@ -27,7 +27,8 @@ def _lines(files: Files, path: Path, asked: Place | None = None) -> Iterator[tup
     """In capitals, without comments, and with tabs as spaces."""
     with files.lines(path, asked) as lines:
         for place, line in lines:
-            if include := _INCLUDE.match(line):
+            include = _INCLUDE.match(line)
+            if include:
                 name = include[1]
                 while name.startswith("'") and name.count("'") < 2 and len(name) < 1000:
                     name = name.strip() + next(lines, (place, "'"))[1].strip()
@@ -60,7 +61,8 @@ def sections(files: Files) -> tuple[list[tuple[Place, str]], list[tuple[Place, s
     """The lines before the bulk data and those in it, and whether a deck that began it also ended it."""
     control, bulk, begun = list[tuple[Place, str]](), list[tuple[Place, str]](), False
     for place, line in _lines(files, files.main):
-        if not (section := _SECTION.match(line)):
+        section = _SECTION.match(line)
+        if not section:
             bulk.append((place, line))
         elif section[1] == "ENDDATA":
             return control, bulk, True
@@ -79,13 +81,15 @@ def cards_of(lines: list[tuple[Place, str]]) -> list[Card]:
         if "=" in line and "=" in first + "".join(word[:1] for word in fields) and not first.startswith("DEQATN"):
             raise place.refuse("replication with '=' is not read; export the deck with every card written out")
         if not first or first[0] in "+*":
-            if (last := marked.pop(first[1:], None) or last) is None:
+            last = marked.pop(first[1:], None) or last
+            if last is None:
                 raise place.refuse("this continues no card")
             if first[:1] != "*":
                 last.fields.extend([""] * (-len(last.fields) % 8))
             last.fields.extend(fields)
         else:
-            cards.append(last := Card(first.rstrip("* "), fields, place))
+            last = Card(first.rstrip("* "), fields, place)
+            cards.append(last)
         if mark[1:]:
             marked[mark[1:]] = last
     return cards

@@ -78,7 +78,8 @@ def _runs(wall: Geometry, reach: float) -> list[Run]:
         if apart.min() > 0 and shared[1] - shared[0] > 0.05 * apart.max():
             body = shapely.Polygon([*here, *there[::-1]])
             run = Run((here + there) / 2, float(apart.mean()), body)
-            found += [run] * wall.covers(run.core)
+            if wall.covers(run.core):
+                found.append(run)
     # A stub's end and the face behind it look like a wall too. The thinner of two runs that overlap is the true one.
     found.sort(key=lambda run: run.thickness)
     tree, kept = shapely.STRtree([run.body for run in found]), np.zeros(len(found), dtype=bool)
@@ -94,7 +95,9 @@ def _grow(run: Run, others: list[Run], junction: Geometry) -> None:
     start, way = run.line[end], unit(run.line[end] - run.line[1 - end])
     room, reaches = junction.buffer(0.01 * run.thickness), []
     for other in others:
-        if abs(turn := cross(way, along := unit(other.line[1] - other.line[0]))) > PARALLEL:
+        along = unit(other.line[1] - other.line[0])
+        turn = cross(way, along)
+        if abs(turn) > PARALLEL:
             reaches.append(cross(other.line[0] - start, along) / turn)
     ray = shapely.LineString([start, start + way * junction.length]).intersection(junction)
     inside = [reach for reach in reaches if reach > 0 and room.intersects(shapely.Point(start + reach * way))]
@@ -136,7 +139,8 @@ def curved_wall(wall: Geometry) -> list[Geometry] | None:
         sides = sorted((shapely.LineString(around[a : b + 1]) for a, b in zip(cuts, cuts[1:])), key=lambda s: -s.length)
     else:
         return None
-    foot, apart = project(outer := np.array(sides[0].coords), segments_of(shapely.LineString(sides[1])))
+    outer = np.array(sides[0].coords)
+    foot, apart = project(outer, segments_of(shapely.LineString(sides[1])))
     even = np.ptp(apart) < 0.2 * apart.mean() and sides[1].length > SHORTEST * apart.mean()
     return [shapely.LineString((outer + foot) / 2)] if even else None
 

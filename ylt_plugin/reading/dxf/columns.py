@@ -59,7 +59,7 @@ def _without_centre_marks(work: Linework, sketch: Sketch, say: list[str]) -> Lin
     first, second = shapely.STRtree(shapely.centroid(lines)).query(shapely.centroid(lines), "dwithin", sketch.gap)
     marks[first[shapely.crosses(lines[first], lines[second])]] = True  # a cross, in a column of loose lines
     if marks.any():
-        say.append(f"{marks.sum()} line(s) through the middles of columns are marks")
+        say.append(f"lines through the middles of columns are marks ({marks.sum()} in all)")
     return replace(work, lines=list(lines[~marks]))
 
 
@@ -82,7 +82,7 @@ def columns_of(work: Linework, sketch: Sketch, say: list[str]) -> Geometry:
     panels = _around_others(work, sketch)
     work = _without_centre_marks(work.without(panels), sketch, say)
     footprints, outer = _innermost(surface_of(work, "column", sketch, say), sketch)
-    sketch.leave_out("outline(s) lie round a column, as a drop panel does", [*panels, *outer], say)
+    sketch.leave_out("outlines that lie round a column, as a drop panel does,", [*panels, *outer], say)
     for footprint in footprints:
         if not footprint.buffer(-LARGEST * sketch.metre / 2).is_empty:
             what = (

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...geometry import Array
+from ...model.numbers import counted
 from ..files import decode, read_bytes
 from .entities import ANNOTATIONS
 from .thinning import thinned
@@ -55,15 +56,16 @@ def _opened(path: Path, is_wanted: Callable[[str], bool], warnings: list[str]) -
     if not binary and len(data) > THINNED_FROM:
         data, skipped = thinned(data, is_wanted)
     try:
-        with suppress(*[ezdxf.DXFError, OSError] * (not binary)):  # recovering takes twice as long
+        with suppress(*([ezdxf.DXFError, OSError] if not binary else [])):  # recovering takes twice as long
             if plain:
                 return _loaded(data), skipped
         document, auditor = recover.read(io.BytesIO(data))
     except Exception as error:  # ezdxf raises many kinds on a bad file
         raise InputError(f"the file is damaged or is no DXF ({error or type(error).__name__}); save it again") from None
-    for fault in auditor.errors[:1]:
-        raise InputError(f"the file is damaged ({fault.message}); save it again")
-    warnings += [f"the file needed {len(auditor.fixes)} repair(s), such as: {fix.message}" for fix in auditor.fixes[:1]]
+    if auditor.errors:
+        raise InputError(f"the file is damaged ({auditor.errors[0].message}); save it again")
+    if auditor.fixes:
+        warnings.append(f"the file needed {counted(len(auditor.fixes), 'repair')}, such as: {auditor.fixes[0].message}")
     return document, skipped
 
 
@@ -102,7 +104,8 @@ class Document:
     def _entities(self, layout: Any) -> Iterator[tuple[str, str, Any]]:
         """Each entity with geometry, after its layer and its type. A block that is unfit has a type of its own."""
         for entity in layout:
-            if (kind := entity.dxftype()) in ANNOTATIONS:
+            kind = entity.dxftype()
+            if kind in ANNOTATIONS:
                 continue
             known = entity.graphic_properties() if hasattr(entity, "xtags") else entity.dxf
             if known.get("invisible", 0):  # as the other states of a dynamic block are

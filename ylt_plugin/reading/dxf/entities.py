@@ -46,7 +46,8 @@ def _conic(centre: Array, first: Array, second: Array, start: float, sweep: floa
 
 def _sweep(start: float, end: float) -> float:
     """Anticlockwise; equal ends make a whole turn."""
-    return sweep if (sweep := (end - start) % (2 * np.pi)) > 1e-12 else 2 * np.pi
+    sweep = (end - start) % (2 * np.pi)
+    return sweep if sweep > 1e-12 else 2 * np.pi
 
 
 def _arc(centre: Iterable[float], radius: float, start: float, end: float, axes: Array) -> Curve:
@@ -99,8 +100,8 @@ def _polyline(entity: Any) -> list[Figure]:
         return [figure for face in entity.virtual_entities() for figure in figures_of(face)]
     vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & _SPLINE_FRAME]
     if entity.is_3d_polyline:
-        xyz = np.array([vertex.location for vertex in vertices + vertices[:1] * entity.is_closed])
-        return [Figure([[xyz] * bool(vertices)], entity.is_closed)]
+        xyz = np.array([vertex.location for vertex in (vertices + vertices[:1] if entity.is_closed else vertices)])
+        return [Figure([([xyz] if vertices else [])], entity.is_closed)]
     height = entity.dxf.elevation.z or next((vertex.location.z for vertex in vertices), 0)
     table = [(*vertex.location.vec2, vertex.bulge) for vertex in vertices]
     usual = entity.dxf.default_start_width

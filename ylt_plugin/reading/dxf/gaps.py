@@ -86,7 +86,8 @@ class Network:
         places[first] = places[second] = (
             ends[first] + np.where(np.abs(ahead) < 3 * reach, ahead, 0)[:, None] * way[first]
         )
-        if not (moves := np.isfinite(apart)).any():
+        moves = np.isfinite(apart)
+        if not moves.any():
             return self
         points = self.points.copy()
         follows = (partner >= 0) & moves[partner]  # a third end goes where the two that meet go

@@ -9,6 +9,7 @@ import shapely
 from ...errors import InputError
 from ...geometry import Geometry, near, only, parts, union
 from ...model import names
+from ...model.numbers import counted
 from ...model.roles import DIMENSIONS, SHAPED_LOADS, leading_phrase
 from ...model.shapes import SHAPES
 from ..drawing import Group
@@ -39,8 +40,9 @@ def _load_dimension(work: Linework, sketch: Sketch, say: list[str]) -> int:
             f"it holds {' and '.join(f'{SHAPES[d]}s' for d in held) or 'nothing'}, and q means another thing on each. "
             "Use a layer for each, or write 'line load' or 'area load'"
         )
-    for line in (line for line in lines if 0 < shapely.distance(*shapely.get_point(line, [0, -1])) < 0.1 * line.length):
-        raise open_outline(network, [line], sketch)
+    for line in lines:
+        if 0 < shapely.distance(*shapely.get_point(line, [0, -1])) < 0.1 * line.length:
+            raise open_outline(network, [line], sketch)
     if faces and (not work.outlines or thickness_of(areas) < min(thickest(sketch), areas.length / 10)):
         say.append(f"the outline at {sketch.place(areas)} takes q per area; for a wall's weight write 'line load'")
     return held[0]
@@ -51,7 +53,9 @@ def _without_islands(openings: Geometry, slab: Geometry, sketch: Sketch, say: li
     islands = [shapely.Polygon(ring) for piece in parts(openings, 2) for ring in piece.interiors]
     islands = [island for island in islands if island.area < LARGEST_ISLAND * slab.area]
     if islands:
-        say.append(f"{len(islands)} outline(s) inside openings, as at {sketch.place(islands[0])}, are part of them")
+        say.append(
+            f"an opening takes in {counted(len(islands), 'outline')} inside it, as at {sketch.place(islands[0])}"
+        )
     return union([openings, *islands])
 
 
@@ -98,13 +102,13 @@ def _shapes(work: Linework, one: Role, slab: Geometry, sketch: Sketch, say: list
         found = _drawn(work, role, 2 in dimensions, slab, sketch, say)
         marks = near(found[0], points, sketch.gap)
         if marks.any():
-            say.append(f"{marks.sum()} point(s) on its lines or outlines are marks, and add nothing")
+            say.append(f"points on its lines or outlines are marks, and add nothing ({marks.sum()} in all)")
         points = points[~marks]
         yield from found
     if len(points) and 0 not in dimensions:
         if role in WALLS:
             raise InputError(f"the point at {sketch.place(points[0])} is on no line; a point support is a 'column'")
-        say.append(f"{len(points)} point(s), such as that at {sketch.place(points[0])}, are not read")
+        say.append(f"{counted(len(points), 'point is', 'points are')} not read, as at {sketch.place(points[0])}")
     elif len(points):
         yield shapely.multipoints(points)
 

@@ -9,6 +9,7 @@ import shapely
 
 from ...errors import InputError
 from ...model import names
+from ...model.numbers import counted
 from ...model.plane import Plane
 from ...model.questions import DRAWING, Question
 from ...placing.plan import Frame
@@ -166,7 +167,7 @@ def read_dxf(path: Path, options: ReadOptions) -> Drawing:
     ignored = [f"'{title}'" for layer, title in titles.items() if layer not in given]
     if ignored:
         more = " and more" if ignored[20:] else ""
-        defaults.append(f"{len(ignored)} layer(s) are ignored: {', '.join(ignored[:20])}{more}")
+        defaults.append(f"{counted(len(ignored), 'layer is', 'layers are')} ignored: {', '.join(ignored[:20])}{more}")
     warnings += [*([plans] if plans else []), *(units.doubts(sizes, options.scale) if sizes else [])]
     return Drawing(
         groups,

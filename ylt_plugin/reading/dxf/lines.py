@@ -107,7 +107,7 @@ def lines_of(work: Linework, slab: Geometry, beams: bool, sketch: Sketch, say: l
     bands = _bands(work, slab, sketch) if beams else []
     if bands:
         centres += [line for band in bands for line in _centre_lines(band, 1.5 * thickness_of(band), sketch)]
-        say.append(f"{len(bands)} band(s) drawn in outline are each one beam, along the centre line")
+        say.append(f"bands drawn in outline are each one beam, along the centre line ({len(bands)} in all)")
         edges = union(band.boundary for band in bands).buffer(sketch.gap)
         segments = segments[~shapely.covers(edges, as_lines(segments))]
     network, rim = Network.of(segments, sketch.gap), slab.boundary.buffer(sketch.gap)
@@ -122,7 +122,7 @@ def lines_of(work: Linework, slab: Geometry, beams: bool, sketch: Sketch, say: l
     bodies = [body for body in bodies if thickness_of(body) > sketch.gap]
     if bodies:
         centres += [line for body in bodies for line in _centre_lines(body, thickest(sketch), sketch)]
-        say += [*closures(network, sketch), f"{len(bodies)} outline(s) act along their centre lines"]
+        say += [*closures(network, sketch), f"outlines act along their centre lines ({len(bodies)} in all)"]
         segments = outside(segments, union(bodies), sketch)
     if len(segments):
         pairs = side_by_side(segments, slab, thickest(sketch), sketch)

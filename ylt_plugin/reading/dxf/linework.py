@@ -56,7 +56,7 @@ class Sketch:
         """Lists and marks supports that are not taken. The slab can only be stronger with them, so nothing is open."""
         if shapes:
             places = ", ".join(map(self.place, shapes[:MOST_LISTED])) + (" and more" if shapes[MOST_LISTED:] else "")
-            say.append(f"{len(shapes)} {what}, and support nothing: at {places}. `ylt check --plot` marks them")
+            say.append(f"{what} support nothing: {len(shapes)}, at {places}. `ylt check --plot` marks them")
         marked = f"what layer '{self.layer}' has here, which is not taken as a support"
         self.questions += [Question(SCOPE, marked, "", self.frame.position(shape)) for shape in shapes]
 
@@ -78,7 +78,8 @@ class Sketch:
             if i == 1 and apart[1].min() < apart[0].min() - TOUCH * self.frame.length:
                 pieces[0], apart = pieces[0][::-1], apart[::-1]
             pieces[i] = pieces[i][::-1] if apart[0, 1] < apart[0, 0] - TOUCH * self.frame.length else pieces[i]
-        self.points += len(xyz := np.vstack(pieces))
+        xyz = np.vstack(pieces)
+        self.points += len(xyz)
         if self.points > MOST_POINTS:
             raise InputError(f"the layers that are used have over {MOST_POINTS} points, which is the limit")
         return xyz[np.append(True, norm(np.diff(xyz, axis=0)) > TOUCH * self.frame.length)]
@@ -115,7 +116,8 @@ def _polygon(xy: Array, sketch: Sketch) -> Geometry:
     if polygon.is_valid:
         return polygon
     # A corner that is drawn a little past the start makes a loop too small to mean anything.
-    for where in crossings(sides := segments_of(polygon), sides)[2]:
+    sides = segments_of(polygon)
+    for where in crossings(sides, sides)[2]:
         if norm(xy - where).min() > sketch.gap:
             raise InputError(f"an outline crosses itself at {sketch.place(where)}; put its corners in order")
     mended = parts(shapely.make_valid(polygon, method="structure"), 2)
@@ -150,7 +152,8 @@ def linework_of(placed: Placed, sketch: Sketch, say: list[str]) -> Linework:
         if figure.width > 0:
             width = figure.width * float(norm(matrix[:2, :3]).min()) / sketch.frame.length
             found.wide += [(shape, width) for shape in drawn]
-    if furthest := max(heights, key=abs):
+    furthest = max(heights, key=abs)
+    if furthest:
         say.append(f"it is drawn up to {abs(furthest):.4g} off the slab's plane, and is read as seen in plan")
     return found
 

@@ -18,6 +18,7 @@ from ...geometry import (
     segments_of,
     union,
 )
+from ...model.numbers import counted
 from .gaps import Network
 from .linework import Linework, Sketch
 
@@ -29,7 +30,10 @@ LONGEST_OVERSHOOT = 0.02  # share of the slab's size; a longer end may be the si
 def closures(network: Network, sketch: Sketch) -> list[str]:
     gaps = sorted((gap for gap in network.closed if gap[0] > NOISE), key=lambda gap: -gap[0])
     shown = ", ".join(f"{sketch.length(size)} at {sketch.place(xy)}" for size, xy in gaps[:3])
-    return [f"{len(gaps)} gap(s) or overshoot(s) between lines were closed; the widest: {shown}"] * bool(gaps)
+    if not gaps:
+        return []
+    closed = counted(len(gaps), "gap or overshoot between lines was", "gaps or overshoots between lines were")
+    return [f"{closed} closed; the widest: {shown}"]
 
 
 def _crosses(
@@ -87,7 +91,8 @@ def _bays(outlines: list[Geometry], sketch: Sketch, say: list[str]) -> list[Geom
 def _nested(outlines: list[Geometry], soft: list[Geometry], sketch: Sketch, say: list[str]) -> Geometry:
     """What lies within an odd number of outlines. One drawn twice counts once. A `soft` one, which bounds a fill,
     makes no hole of itself."""
-    if not len(shapes := np.array([*outlines, *soft])):
+    shapes = np.array([*outlines, *soft])
+    if not len(shapes):
         return shapely.MultiPolygon()
     tree, areas, gap = shapely.STRtree(shapes), shapely.area(shapes), sketch.gap
     pairs = tree.query(shapes, "intersects")
@@ -162,7 +167,8 @@ def strays_of(network: Network) -> list[Geometry]:
 
 
 def open_outline(network: Network, lines: list[Geometry], sketch: Sketch) -> InputError:
-    if gap := network.narrowest_gap(union(lines)):
+    gap = network.narrowest_gap(union(lines))
+    if gap:
         return InputError(
             f"an outline is open: there is a gap of {sketch.length(gap[0])} at {sketch.place(gap[1])}, and gaps are "
             f"closed only up to {sketch.length(sketch.gap)}. Close it, or move the line to another layer"
@@ -179,12 +185,13 @@ def _account_for_strays(network: Network, surface: Geometry, role: str, sketch: 
     strays, faults = strays_of(network), []
     for line in strays:
         overshoots = line.length <= LONGEST_OVERSHOOT and not surface.is_empty and rim.dwithin(line.boundary, TOUCH)
-        faults += [line] * (not marked.covers(line) and not overshoots)
+        if not marked.covers(line) and not overshoots:
+            faults.append(line)
     if faults:
         raise open_outline(network, faults, sketch)
-    say += [
-        f"{len(strays)} mark(s) or overshoot(s) bound nothing, such as that at {sketch.place(s)}" for s in strays[:1]
-    ]
+    if strays:
+        marks = counted(len(strays), "mark or overshoot bounds", "marks or overshoots bound")
+        say.append(f"{marks} nothing, such as that at {sketch.place(strays[0])}")
 
 
 def surface_of(work: Linework, role: str, sketch: Sketch, say: list[str]) -> Geometry:
@@ -193,7 +200,8 @@ def surface_of(work: Linework, role: str, sketch: Sketch, say: list[str]) -> Geo
     slab, rims = role == "slab", shapely.MultiLineString([ring.exterior for ring in work.rings])
     outlines = [*work.rings, *(shapely.Polygon(hole) for fill in work.fills for hole in fill.interiors)]
     soft, loose = [shapely.Polygon(fill.exterior) for fill in work.fills], segments_of(*work.lines)
-    if not len(loose := loose[~along(rims, loose)]):
+    loose = loose[~along(rims, loose)]
+    if not len(loose):
         return _nested(outlines, soft, sketch, say)
     loose, framed, bare = _crosses(loose, [shape.boundary for shape in work.outlines], sketch.gap, role == "opening")
     network = Network.of(np.concatenate([loose, segments_of(*work.rings)]), sketch.gap)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError, suggestion
 from ...model import names
+from ...model.numbers import counted
 from ...model.roles import EVERYDAY, later_role, leading_phrase
 from ..assign import listed, same_name, split_key
 from ..drawing import Roles
@@ -123,7 +124,7 @@ def no_roles(document: Document, titles: dict[str, str], given: Given, scale: st
         texts = [one.text for one in given.get(layer, [Role("")])]
         quoted = (json.dumps(item, ensure_ascii=False) for item in (titles[layer], texts if texts[1:] else texts[0]))
         lines.append(f"{' = '.join(quoted)}  # {held(document, layer)}")
-    cause = f"{len(missing)} layer(s) have no role" if missing else "no layer is the slab"
+    cause = f"{counted(len(missing), 'layer has', 'layers have')} no role" if missing else "no layer is the slab"
     return InputError(
         f"{cause}. Save this as a TOML file for --config, and fill in each role: 'slab m=40', 'opening', 'supported', "
         "'clamped', 'column', 'load q=5', 'dead q=7', 'ignore', or a list. '\"*\" = \"ignore\"' drops all that are "

@@ -97,7 +97,7 @@ def _walls_among(faces: list[Geometry], sketch: Sketch, say: list[str]) -> tuple
     thick = solid.buffer(-half, join_style="mitre").buffer(1.001 * half, join_style="mitre")
     leaves = [leaf for leaf in parts(solid.difference(thick), 2) if leaf.length > 2 * thickest(sketch)]
     leaves = [leaf for leaf in leaves if thickness_of(leaf) > sketch.gap / 2]
-    sketch.leave_out("outline(s) are windows or doors, or too thin for a wall", [*windows, *leaves], say)
+    sketch.leave_out("windows, doors and outlines too thin for a wall", [*windows, *leaves], say)
     walls = parts(solid.difference(union(leaves)) if leaves else solid, 2)
     return [wall for wall in walls if thickness_of(wall) > 2 * half], [*windows, *leaves]
 
@@ -154,7 +154,7 @@ def _without_dashes(work: Linework, slab: Geometry, sketch: Sketch, say: list[st
             what = "a dashed line among full ones, taken as a wall"
             sketch.ask(what, "move it to a layer of its own, and give that a role", shape)
         return work
-    sketch.leave_out("dashed shape(s) lie among walls in full outline", work.dashed, say)
+    sketch.leave_out("dashed shapes that lie among walls in full outline", work.dashed, say)
     return solid
 
 
@@ -188,7 +188,7 @@ def _centres(bodies: list[Geometry], sketch: Sketch, say: list[str]) -> tuple[li
         rest = body.difference(union(found).buffer(_room(sketch) / 2))
         untaken += [piece for piece in parts(rest, 2) if piece.area > thickest(sketch) ** 2 / 4]
         lines += found
-    sketch.leave_out("part(s) of walls have no clear centre line", untaken, say)
+    sketch.leave_out("parts of walls that have no clear centre line", untaken, say)
     return lines, piers
 
 
@@ -223,7 +223,7 @@ def _under_the_slab(
             f"the slab stops at a wall's face, as at {sketch.place(edges)}, and is supported along its edge there"
         )
     apart = [line for line in centres if line not in kept and not edges.dwithin(line, _room(sketch) / 2)]
-    sketch.leave_out("wall(s) lie outside the slab", apart, say)
+    sketch.leave_out("walls that lie outside the slab", apart, say)
     trimmed = []
     for line in kept:  # one that runs along the edge may lie a hair outside it
         strictly, nearly = line.intersection(slab), line.intersection(room)
@@ -241,7 +241,7 @@ def _lone_lines(segments: Array, outlined: float, slab: Geometry, sketch: Sketch
             sketch.ask(what, "move it to a layer of its own, and give that a role", line)
         strays = parts(shapely.line_merge(shapely.multilinestrings(lines[~on_rim])), 1) if not on_rim.all() else []
         sketch.leave_out(
-            "single line(s) lie among walls in outline", [s for s in strays if s.length > 4 * sketch.gap], say
+            "single lines that lie among walls in outline", [s for s in strays if s.length > 4 * sketch.gap], say
         )
         return segments[on_rim]
     for width, line in side_by_side(segments, slab, thickest(sketch), sketch):
@@ -273,16 +273,16 @@ def walls_of(work: Linework, slab: Geometry, sketch: Sketch, say: list[str]) -> 
     centres, piers = _centres(parts(bodies, 2), sketch, say)
     say += [
         *closures(network, sketch),
-        f"{len(parts(bodies, 2))} wall(s) drawn in outline act along their centre lines",
+        f"walls drawn in outline act along their centre lines ({len(parts(bodies, 2))} in all)",
     ]
     single = outside(segments, bodies, sketch)
     if len(single):
         single = _lone_lines(single, sum(line.length for line in centres), slab, sketch, say)
     sketch.leave_out(
-        "pier(s) lie outside the slab", [pier for pier in piers if not slab.dwithin(pier, sketch.gap)], say
+        "piers that lie outside the slab", [pier for pier in piers if not slab.dwithin(pier, sketch.gap)], say
     )
     piers = [pier for pier in piers if slab.dwithin(pier, sketch.gap)]
     if piers:
-        say.append(f"{len(piers)} pier(s), such as that at {sketch.place(piers[0])}, each support at one point")
+        say.append(f"piers, as at {sketch.place(piers[0])}, each support at one point ({len(piers)} in all)")
     lines = union([_under_the_slab(centres, bodies, slab, sketch, say), *as_lines(single)])
     return Walls(lines, shapely.MultiPoint(piers))

@@ -1,0 +1,100 @@
+"""The live load stands where it is worst."""
+
+import threading
+from dataclasses import replace
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+import shapely
+from shapely import MultiLineString, MultiPoint, box
+
+import ylt_plugin as ylt
+from tests.support.sections import open_kinds
+from tests.support.slabs import DATA, across, assert_brackets, some_long
+
+
+def strip(length, walls, zones, dead, live):
+    deck = box(0, 0, length, 2)
+    supports = [ylt.Support(MultiLineString([across(x, 2) for x in walls]))]
+    return ylt.Slab(zones, supports, [ylt.Load(deck, dead, dead=True), ylt.Load(deck, live)])
+
+
+OVERHANG = strip(8.5, (0, 6), [ylt.Zone(box(0, 0, 8.5, 2), ylt.Johansen(50, 50, 60, 60))], 5, 10)
+
+
+def test_a_span_collapses_when_its_overhang_is_empty(tmp_path):
+    assert ylt.solve(OVERHANG, "bounds").upper == pytest.approx(1.127, rel=0.01)
+    result = ylt.solve(OVERHANG, arrange=True)
+    assert (result.lower, result.upper) == pytest.approx((0.7788, 0.7788), rel=0.01) and result.verdict == "fails"
+    found = result.details["arrangement"]
+    assert found["tried"] >= 2 and shapely.geometry.shape(found["loaded"]).bounds == pytest.approx((0, 0, 6, 2))
+    result.write(tmp_path / "a.msh")
+    assert ylt.verify(tmp_path / "a.msh").holds and "arrangements" in str(result)
+
+
+def test_the_key_wins_over_the_flag():
+    slab = replace(OVERHANG, loads=[OVERHANG.loads[0], replace(OVERHANG.loads[1], arrange=False)])
+    assert ylt.solve(slab, "bounds", arrange=True).lower > 1.1
+
+
+def test_a_design_is_for_the_worst_arrangement():
+    result = ylt.design(OVERHANG, method="bounds", arrange=True)
+    assert (result.lower, result.upper) == pytest.approx((1.1982, 1.1982), rel=0.02)
+
+
+def test_top_bars_that_stop():
+    heads = shapely.union(box(4.5, 0, 7.5, 2), box(10.5, 0, 13.5, 2))
+    zones = [ylt.Zone(box(0, 0, 18, 2), ylt.Johansen(30, 30, 0, 0)), ylt.Zone(heads, ylt.Johansen(30))]
+    assert_brackets(ylt.solve(strip(18, (0, 6, 12, 18), zones, 5, 5), "bounds", arrange=True), 0.6875)
+
+
+def test_a_table_is_worst_under_a_band_from_edge_to_edge():
+    top, legs = box(0, 0, 9, 9), MultiPoint(list(product((1.5, 7.5), repeat=2)))
+    loads = [ylt.Load(top, 2, dead=True), ylt.Load(top, 5, arrange=True)]
+    slab = ylt.Slab([ylt.Zone(top, ylt.Johansen(30, 30, 60, 60))], [ylt.Support(legs, "column")], loads)
+    assert_brackets(ylt.solve(slab, "bounds", gap=0.03), (32.25 / 4.5 - 2) / 5, 0.03)
+
+
+def test_a_balcony_under_the_codes_combinations():
+    result = ylt.solve(ylt.read(DATA / "concrete" / "balcony.geo"), "bounds", loads="characteristic")
+    assert result.upper == pytest.approx(0.867, rel=0.01) and result.verdict == "fails"
+
+
+def test_a_search_that_is_stopped_never_carries():
+    stop = threading.Event()
+    try:
+        result = ylt.solve(OVERHANG, "bounds", arrange=True, stop=stop, progress=lambda _: stop.set())
+    except ylt.AnalysisError as error:
+        assert "stopped" in str(error)
+    else:
+        assert result.verdict == "fails" or "arrangement" in open_kinds(result)
+
+
+def random_floor(seed):
+    """Three spans and an overhang on walls, or two bays by two on columns; with top bars that stop."""
+    random = np.random.default_rng(seed)
+    on_columns = seed % 2
+    xs = np.cumsum([0, *random.uniform(3, 7, 2 if on_columns else 3)])
+    ys = np.cumsum([0, *random.uniform(3, 6, 2)]) if on_columns else np.array([0, 2])
+    if on_columns:
+        support = ylt.Support(MultiPoint(list(product(xs, ys))), "column")
+    else:
+        support, xs = ylt.Support(MultiLineString([across(x, 2) for x in xs])), np.append(xs, xs[-1] + 1.2)
+    deck = box(0, 0, xs[-1], ys[-1])
+    heads = support.geometry.buffer(random.uniform(1.25, 1.45), cap_style="square").intersection(deck)
+    light = random.uniform(0, 8)
+    zones = [ylt.Zone(deck, ylt.Johansen(30, 30, light, light)), ylt.Zone(heads, ylt.Johansen(30, 30, 45, 45))]
+    bays = [box(x0, y0, x1, y1) for x0, x1 in pairwise(xs) for y0, y1 in pairwise(ys)]
+    return ylt.Slab(zones, [support], [ylt.Load(deck, 1, dead=True), ylt.Load(deck, 5)]), bays
+
+
+@pytest.mark.parametrize("seed", some_long(range(8), *range(1, 8)))
+def test_no_choice_of_bays_is_worse_than_the_safe_value(seed):
+    slab, bays = random_floor(seed)
+    found, uppers = ylt.solve(slab, "bounds", gap=0.03, arrange=True), []
+    for chosen in product((True, False), repeat=len(bays)):
+        loads = [ylt.Load(bay, 5) for bay, is_loaded in zip(bays, chosen) if is_loaded]
+        if loads:
+            uppers.append(ylt.solve(replace(slab, loads=[slab.loads[0], *loads]), "bounds", gap=0.03).upper)
+    assert found.lower <= min(uppers) * (1 + 1e-6)
