@@ -7,7 +7,7 @@ DefineConstant[
   L = {4, Name "Masonry panel/01Length (m)"},
   H = {3, Name "Masonry panel/02Height (m)"},
   t = {190, Name "Masonry panel/03Thickness (mm)"},
-  fxk1 = {0.3, Name "Masonry panel/04fxk1, along the bed joints (MPa)"},
+  fxk1 = {0.3, Name "Masonry panel/04fxk1, bed joints (MPa)"},
   fxk2 = {0.6, Name "Masonry panel/05fxk2, across them (MPa)"},
   gamma_m = {2.3, Name "Masonry panel/06Partial factor"},
   foot = {1, Name "Masonry panel/07Foot", Choices {0 = "free", 1 = "supported", 2 = "clamped"}},

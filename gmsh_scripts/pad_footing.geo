@@ -15,7 +15,7 @@ DefineConstant[
   cy = {0.4, Name "Pad footing/09Column along y (m)"},
   bearing = {300, Name "Pad footing/10Bearing resistance (kPa)"},
   N = {1300, Name "Pad footing/11Axial force (kN)"},
-  M = {0, Name "Pad footing/12Moment, pressing +x down (kNm)"}
+  M = {0, Name "Pad footing/12Moment, +x down (kNm)"}
 ];
 Rectangle(1) = {-Lx / 2, -Ly / 2, 0, Lx, Ly};
 Rectangle(2) = {-cx / 2, -cy / 2, 0, cx, cy};

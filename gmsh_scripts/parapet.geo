@@ -1,16 +1,17 @@
 // A concrete parapet, built into its deck, struck along its top. Units: kN and m; the section in mm and MPa.
+// Both faces have the same bars.
 // The force is a design value: parapet.toml says so. The deck must take the moment at the parapet's foot.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
 DefineConstant[
   H = {1.0, Name "Parapet/01Height (m)"},
-  L = {10, Name "Parapet/02Length between joints (m)"},
+  L = {10, Name "Parapet/02Between joints (m)"},
   h = {300, Name "Parapet/03Thickness (mm)"},
   cover = {45, Name "Parapet/04Cover (mm)"},
   fck = {35, Name "Parapet/05fck (MPa)"},
-  upright = {16, Name "Parapet/06Vertical bars, each face (mm)"},
+  upright = {16, Name "Parapet/06Vertical bars (mm)"},
   upright_spacing = {175, Name "Parapet/07Their spacing (mm)"},
-  level = {12, Name "Parapet/08Horizontal bars, each face (mm)"},
+  level = {12, Name "Parapet/08Horizontal bars (mm)"},
   level_spacing = {150, Name "Parapet/09Their spacing (mm)"},
   F = {120, Name "Parapet/10Force (kN)"},
   Lt = {1.2, Name "Parapet/11Length struck (m)"},

@@ -1,4 +1,5 @@
-// A reinforced flat slab on a grid of square columns, with more top steel over the inner ones.
+// A reinforced flat slab on a grid of square columns, with more top steel over the inner ones, and links
+// wherever they are needed.
 // Units: kN and m; the section in mm and MPa. Loads are characteristic: reinforced_slab.toml has them factored.
 Include "ylt.yl";
 SetFactory("OpenCASCADE");
@@ -7,7 +8,7 @@ DefineConstant[
   ny = {2, Name "Reinforced slab/02Bays along y", Min 2, Max 30, Step 1},
   span = {6, Name "Reinforced slab/03Span (m)"},
   width = {0.5, Name "Reinforced slab/04Column width (m)"},
-  h = {350, Name "Reinforced slab/05Thickness (mm)"},
+  h = {275, Name "Reinforced slab/05Thickness (mm)"},
   cover = {25, Name "Reinforced slab/06Cover (mm)"},
   fck = {35, Name "Reinforced slab/07fck (MPa)"},
   bottom = {12, Name "Reinforced slab/08Bottom bars (mm)"},
@@ -32,7 +33,7 @@ For i In {0:nx}
     EndIf
   EndFor
 EndFor
-Physical Surface("column") = {columns()};
+Physical Surface("column links=auto") = {columns()};
 Physical Surface(Sprintf("slab h=%g cover=%g fck=%g bottom=%g@%g top=%g@%g", h, cover, fck, bottom, bottom_spacing, top, top_spacing)) = {1};
 Physical Surface(Sprintf("slab column heads top=%g@%g", top, head_spacing)) = {heads()};
 Physical Surface("dead q=self") = {1};

@@ -28,7 +28,9 @@ def test_a_span_collapses_when_its_overhang_is_empty(tmp_path):
     result = ylt.solve(OVERHANG, arrange=True)
     assert (result.lower, result.upper) == pytest.approx((0.7788, 0.7788), rel=0.01) and result.verdict == "fails"
     found = result.details["arrangement"]
-    assert found["tried"] >= 2 and shapely.geometry.shape(found["loaded"]).bounds == pytest.approx((0, 0, 6, 2))
+    assert found["tried"] >= 2 and shapely.geometry.shape(found["loaded"]).bounds == pytest.approx(
+        (0, 0, 6, 2), abs=1e-6
+    )
     result.write(tmp_path / "a.msh")
     assert ylt.verify(tmp_path / "a.msh").holds and "arrangements" in str(result)
 

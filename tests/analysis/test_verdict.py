@@ -8,7 +8,7 @@ import pytest
 from shapely import LineString, MultiLineString, MultiPolygon, Point, box
 
 import ylt_plugin as ylt
-from tests.support.sections import open_kinds
+from tests.support.sections import checks, open_kinds
 from tests.support.slabs import across, assert_brackets, written
 from ylt_plugin.analysis.load_questions import model_questions
 from ylt_plugin.analysis.loadings import loadings_of
@@ -209,16 +209,18 @@ def test_the_ends_and_corners_of_walls_inside_a_slab_are_asked_about(line, count
     assert sum(question.kind == "punching" for question in questions_of(resolve(slab))) == count
 
 
-@pytest.mark.parametrize(("q", "kinds"), [(5, []), (60, ["shear"])])
-def test_a_heavy_line_load_is_open_in_shear(q, kinds):
-    slab = span(live(q, across(0.5, 2)))
-    assert open_kinds(ylt.solve(slab, "bounds", loads="design", gap=0.05)) == kinds
+@pytest.mark.parametrize(("q", "verdict"), [(30, "carries"), (110, "fails")])
+def test_shear_beside_a_line_load(q, verdict):
+    """The wall takes 0.95 q, and the slab resists 0.035 x 2^1.5 x 30^0.5 x 169 = 91.6."""
+    result = ylt.solve(span(live(q, across(0.25, 2))), "bounds", loads="design", gap=0.05, accept="self-weight")
+    assert result.verdict == verdict and result.lower > 1
 
 
-def test_a_change_of_section_is_open_in_shear():
-    slab = span(live(2))
-    slab = replace(slab, zones=[*slab.zones, ylt.Zone(box(0, 0, 1, 2), replace(SECTION, h=300), name="haunch")])
-    assert open_kinds(ylt.solve(slab, "bounds", loads="design", gap=0.05)) == ["shear"]
+def test_shear_is_checked_where_the_section_changes():
+    slab = span(live(10))
+    haunches = ylt.Zone(MultiPolygon([box(0, 0, 1, 2), box(4, 0, 5, 2)]), replace(SECTION, h=400, bottom="16@200"))
+    result = ylt.solve(replace(slab, zones=[*slab.zones, haunches]), "bounds", loads="design", gap=0.05)
+    assert not open_kinds(result) and checks(result, "shear")[0]["demand"] == pytest.approx(15 - 1.6, rel=0.02)
 
 
 def test_a_check_that_breaks_leaves_its_question_open(monkeypatch):
@@ -415,5 +417,5 @@ def test_shear_is_checked_with_the_axle_near_the_wall():
     """At midspan it gives 25 kN/m; a depth from the wall, over 45."""
     slab = deck(5, ylt.Section(300, 30, 30, "20@150"), (0, 5))
     result = ylt.solve(slab, "bounds", gap=0.05, loads="design")
-    shears = [check["demand"] for check in result.details["code_checks"] if check["kind"] == "shear"]
+    shears = [check["demand"] for check in checks(result, "shear") if check["name"] != "the slab"]
     assert len(shears) == 2 and all(45 < demand < 50 for demand in shears) and result.verdict == "carries"

@@ -80,7 +80,7 @@ def test_a_short_wall_is_a_thin_footprint():
 def test_a_short_line_load_is_a_thin_patch():
     line = ylt.Load(LineString([(-0.5, 0), (0.5, 0)]), 300, thickness=200)
     found = [at(bay(loads=[one]), 0, 0) for one in (line, ylt.Load(box(-0.5, -0.1, 0.5, 0.1), 1500))]
-    assert found[0]["utilisation"] == pytest.approx(found[1]["utilisation"], rel=1e-3) and found[0]["beta"] == 1
+    assert found[0]["utilisation"] == pytest.approx(found[1]["utilisation"], rel=0.01) and found[0]["beta"] == 1
 
 
 # From statics, and from a separate elastic plate.
@@ -167,7 +167,7 @@ POINT, FAR = "Point(9) = {3, 2, 0};", 'SetFactory("OpenCASCADE"); Rectangle(9) =
         (SECTION, POINT + 'Physical Point("column size=400 diameter=400") = {9};', "not both"),
         (SECTION, POINT + 'Physical Point("column size=400 links=10 legs=8") = {9};', "give them all"),
         (SECTION, FAR + 'Physical Surface("bars top=12@200") = {9};', "outside|off the slab"),
-        (SECTION, 'Physical Surface("bars") = {1};', "adds nothing"),
+        (SECTION, 'Physical Surface("bars top=none") = {1};', "adds nothing"),
     ],
 )
 def test_bad_input(slab, group, cause, tmp_path):

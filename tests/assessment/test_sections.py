@@ -96,7 +96,8 @@ def test_a_slab_that_fails_is_shown_at_its_lower_bound():
 
 def test_shear_ductility_and_minimum_steel_of_a_strip():
     result = ylt.solve(strip(ylt.Section(400, 30, 35, "20@170")), "bounds", loads="design")
-    shear, least = checks(result, "shear")[0], checks(result, "minimum steel")[0]
+    shear = next(check for check in checks(result, "shear") if check["name"] == "'s0'")
+    least = checks(result, "minimum steel")[0]
     assert (shear["demand"], shear["resistance"]) == pytest.approx((25 - 10 * 0.36, 197.5), rel=2e-3)
     assert least["demand"] == pytest.approx(0.26 * 3.21 / 500 * 360_000, rel=1e-3) and result.verdict == "carries"
     assert [row["kind"] for row in result.details["not_checked"]] == ["scope"]
@@ -184,9 +185,10 @@ def test_the_face_of_a_large_outer_column_counts_for_three_depths(outline, face,
 
 @pytest.mark.parametrize("ends", [(-0.5, 9), (-0.5, 0.5, 9)])
 def test_half_an_edge_column_on_a_mirror_line_has_half_the_face(ends):
+    """Its beta is u1 / u1*, where each leg loses 625 mm."""
     mirrors = [ylt.Support(LineString([(a, 0), (b, 0)]), "symmetry") for a, b in pairwise(ends)]
     half = punched(box(-0.5, 0, 9, 9), box(-0.5, 0, 0.5, 0.3), mirrors)
-    assert (half["values"]["u0"], half["beta"]) == pytest.approx(((0.6 + 0.75) / 2, 1.4), rel=1e-3)
+    assert (half["values"]["u0"], half["beta"]) == pytest.approx(((0.6 + 0.75) / 2, 4171 / 2921), rel=1e-3)
 
 
 def test_an_eighth_of_an_inner_column():
@@ -256,7 +258,7 @@ def test_the_sample_is_converted_with_its_sections_and_carries(ylt_command, tmp_
     assert ylt_command("convert", SAMPLES / "reinforced_flat_slab.geo", "-o", "again.geo")[0] == 0
     assert "q=self" in (tmp_path / "again.geo").read_text()
     options = ("--config", SAMPLES / "reinforced_flat_slab.toml", "--method", "bounds", "--gap", "20%", "--json")
-    found = ylt_command("solve", "again.geo", *options, "--arrange", "no")[1]
+    found = ylt_command("solve", "again.geo", *options)[1]
     assert found["verdict"] == "carries" and json.dumps(found).count('"kind": "punching"') == 9
 
 

@@ -8,7 +8,7 @@ from shapely import LineString, MultiPoint, Point, Polygon, box
 
 import ylt_plugin as ylt
 from ylt_plugin import Johansen, Load, Slab, Support, Zone
-from ylt_plugin.bounds.at_load import elastic_plastic
+from ylt_plugin.bounds.at_load import Fineness, elastic_plastic
 from ylt_plugin.bounds.lower import SafeField
 from ylt_plugin.bounds.lower_rounds import first_lower_mesh, lower_round, next_lower_mesh
 from ylt_plugin.bounds.repair import repaired
@@ -125,7 +125,7 @@ def test_a_patch_on_one_way_steel_is_carried_by_its_own_strip():
 @pytest.mark.parametrize("share", [0.5, 1])
 def test_the_field_at_a_load_beside_a_free_edge(share):
     plan, (safe,) = rounds(three_edges())
-    field = elastic_plastic(plan, safe, share * safe.bound, 50, Clock())
+    field = elastic_plastic(plan, safe, share * safe.bound, Fineness(50, np.empty((0, 2)), 0), Clock())
     assert field.equilibrium_residual < 1e-6 and field.yield_residual < 1e-4
 
 

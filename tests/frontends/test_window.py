@@ -19,7 +19,7 @@ from tests.support.slabs import DATA, written
 pytestmark = pytest.mark.skipif(
     not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool; see setup.sh"
 )
-PATIENCE = 180  # seconds before a wait is given up; nothing is timed
+PATIENCE = 120  # seconds before a wait is given up; nothing is timed
 OPTIONS = "General.FontSize = 13; General.Terminal = 1;\n"
 SAGGING, HOGGING, SLAB, LIVE, FAILING = (200, 30, 30), (20, 80, 200), (246, 244, 238), (31, 128, 64), (255, 182, 191)
 MOMENT = (178, 24, 43)
@@ -93,7 +93,7 @@ class Window:
         self.click(310, 687)
 
     def show(self, number):
-        self.click_row(5, 198)
+        self.click_row(8, 198)
         self.do("key", *["Down"] * number, "Return")
 
 
@@ -131,14 +131,14 @@ def test_open_run_show_report_edit_and_stop(open_window, tmp_path):
     window.idle(lambda: window.pixels(MOMENT) > 5000)
     assert not window.pixels(SAGGING)
 
-    window.click_row(6)
+    window.click_row(9)
     window.idle((tmp_path / "model_ylt.html").exists)
     report = (tmp_path / "model_ylt.html").read_text()
     assert "A &amp; &lt;B&gt;" in report and "FAILS" in report and "read its options from model.toml" in report
 
     written(tmp_path, "gap = 1e-7\ntime_limit = 1000\n", "model.toml")
     written(tmp_path, MODEL.replace('"supported") = {2}', '"supported") = {1:3}'))
-    window.click(100, 345)
+    window.click(100, 414)
     window.do("key", "ctrl+a", "4", "Return")
     window.idle(lambda: window.pixels(SLAB) > 20_000)
     assert not window.pixels(MOMENT) and not window.pixels(FAILING)
@@ -159,7 +159,7 @@ def test_a_mesh_model_is_still_seen_after_an_edit(open_window, tmp_path):
     window = open_window("model.msh")
     window.run_or_stop()
     window.idle(lambda: window.pixels(SAGGING) > 300)
-    window.click(100, 363)
+    window.click(100, 432)
     window.do("key", "ctrl+a", "7", "Return")
     window.idle(lambda: window.pixels(SLAB) > 20_000)
     assert not window.pixels(SAGGING) and "Error" not in window.log

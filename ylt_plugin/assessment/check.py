@@ -49,6 +49,11 @@ class Check:
     def passes(self) -> bool:
         return self.utilisation <= 1
 
+    @property
+    def under(self) -> str:
+        """The combination, for a check that depends on the load."""
+        return (self.combination or "") if self.kind in ("punching", "shear") else ""
+
 
 @dataclass
 class Checks:

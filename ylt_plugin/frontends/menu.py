@@ -137,7 +137,9 @@ def _require_display() -> None:
 
 def _started(model: Path) -> None:
     """A new drawing, and its TOML file unless there is one."""
-    for path in (path for path in (model, model.with_suffix(".toml")) if not path.exists()):
+    for path in (model, model.with_suffix(".toml")):
+        if path.exists():
+            continue
         require_writable(path)
         write_text(path, (scripts_folder() / "start" / f"{STARTER}{path.suffix.lower()}").read_text())
         print(printable(f"Started {path} from a template"))

@@ -24,7 +24,10 @@ if TYPE_CHECKING:
     from ..output.result import Result
 
 # Room for the labels, and lettering that does not depend on X's old fonts.
-ARRANGE = 'General.MenuWidth = Max(General.MenuWidth, 390); General.GraphicsFontEngine = "StringTexture";\n'
+ARRANGE = """General.MenuWidth = Max(General.MenuWidth, 390);
+General.GraphicsWidth = Max(General.GraphicsWidth, 1000);
+General.GraphicsFontEngine = "StringTexture";
+"""
 
 
 def _own_parts(seen: bool) -> str:

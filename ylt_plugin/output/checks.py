@@ -28,9 +28,11 @@ def check_lines(checks: Sequence[Check]) -> Iterable[str]:
         worst, failed = max(mine, key=lambda check: check.utilisation), sum(not check.passes for check in mine)
         if len(mine) == 1:
             state = "FAILS" if failed else "passes"
+        elif failed:
+            state = f"FAILS in {failed} of {len(mine)} checks"
         else:
-            state = f"FAILS in {failed} of {len(mine)} checks" if failed else f"passes all {len(mine)} checks"
-        place = where(worst) + (f" under '{worst.combination}'" if worst.combination else "")
+            state = "passes both checks" if len(mine) == 2 else f"passes all {len(mine)} checks"
+        place = where(worst) + (f" under '{worst.under}'" if worst.under else "")
         figures = f"{worst.finding.demand:.4g} against {worst.finding.resistance:.4g} {worst.finding.unit}".strip()
         if worst.averaged_over:
             figures += f" over {worst.averaged_over:.3g} m"

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 MODEL, MECHANISM, MOMENTS, CHECKS, SUPPORTS, MORE, WORDS = (
     f"ylt/{name}" for name in ("model", "mechanism", "moments", "checks", "supports", "more", "words")
 )
-LINE, LETTERS = 17, 56  # pixels, and letters across the drawing in gmsh's smallest window
+LINE, LETTERS = 17, 84  # pixels, and letters across the drawing in gmsh's smallest window
 
 
 def quoted(text: str) -> str:
@@ -30,7 +30,7 @@ def lettering(texts: Sequence[str], bottom: bool = False, bold: bool = False) ->
         (line, "Helvetica-Bold" if heavy else "Helvetica")
         for number, text in enumerate(texts)
         for heavy in [bold and not number]
-        for line in textwrap.wrap(text, LETTERS - 6 * heavy)
+        for line in textwrap.wrap(text, LETTERS - 10 * heavy)
     ]
     first = 7 - LINE * len(rows) if bottom else 20
     return [

@@ -147,7 +147,9 @@ def _peaks(canvas: Canvas, x: Array, y: Array, values: Array) -> None:
     """The greatest and the least of the samples."""
     for at in (values.argmax(), values.argmin()):
         if abs(values.flat[at]) > 0.02 * np.abs(values).max():
-            _tag(canvas, np.array([x.flat[at], y.flat[at]]), f"{values.flat[at]:.3g}", weight="bold")
+            place = np.array([x.flat[at], y.flat[at]])
+            canvas.axes.plot(*place, "+", color="white", mew=1, ms=5, zorder=7)
+            _tag(canvas, place + [0, 1.3 * canvas.em], f"{values.flat[at]:.3g}", weight="bold")
 
 
 def moment_figures(answer: Answer, field: Field, kind: str, size: Size) -> list[Figure]:

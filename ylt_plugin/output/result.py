@@ -102,7 +102,8 @@ class Result:
         canvas.save(plot.mechanism_figure(self._answer, title=True), path)
 
     def report(self, path: str | PathLike[str], **title: object) -> None:
-        """The whole calculation, as one HTML file. Its title block takes `project`, `author`, `checker` and `date`."""
+        """The whole calculation, as one HTML file. Its title block takes `project`, `job`, `revision`, `author`,
+        `checker` and `date`."""
         from .report.page import untitled_report
 
         path = Path(path)

@@ -80,7 +80,7 @@ def capacities(zone: Zone, units: Mapping[str, str]) -> str:
 
 def intensity(load: Load, units: Mapping[str, str]) -> str:
     if load.moment is not None:
-        return f"couple {load.q * load.moment:.4g}{unit(units, 'beam')} towards {load.angle:g}°"
+        return f"couple {load.q * load.moment:.6g}{unit(units, 'beam')} towards {load.angle:g}°"
     end = f" to {load.q_end:.4g}" if load.varies else ""
     return f"{load.q:.4g}{end}{unit(units, load.shape.name)}" + (f" along {load.along}" if load.varies else "")
 
@@ -315,26 +315,32 @@ class Sketch:
         self.notes += [notes[number] for number in sorted(notes)]
         return self
 
+    def _grid_lines(self, axis: int) -> list[float]:
+        """Through the columns and the walls that lie square; and the slab's edges, where there is room for them."""
+        edges, stops = np.reshape(self.region.bounds, (2, 2))[:, axis].tolist(), list[float]()
+        for member in members_of(self.plan):
+            box = np.reshape(self.plan.frame.restore(member.geometry).bounds, (2, 2))
+            size = np.ptp(box, axis=0)
+            is_column = member.support.is_column and size.max() < 6 * self.em
+            if is_column or size[axis] < self.em:
+                stops.append(float(box[:, axis].mean()))
+        spaced: list[float] = []
+        for stop in [*stops, *edges]:
+            if all(abs(stop - other) > (3.6, 1.6)[axis] * self.em for other in spaced):
+                spaced.append(stop)
+        return sorted(spaced) if 2 <= len(spaced) <= MOST_DIMENSIONS else edges
+
     def dimensions(self) -> "Sketch":
-        """A chain below and another on the left, through the columns and the walls that lie square."""
+        """A chain below, and another on the left."""
         corners = np.reshape(self.region.bounds, (2, 2))
-        boxes = [np.reshape(self.plan.frame.restore(m.geometry).bounds, (2, 2)) for m in members_of(self.plan)]
         for axis in (0, 1):
-            stops = corners[:, axis].tolist()
-            for box in boxes:
-                size, middle = np.ptp(box, axis=0), box[:, axis].mean()
-                if (
-                    size[axis] < max(size[1 - axis] * 1.01 * (size.max() < 6 * self.em), self.em)
-                    and np.abs(np.array(stops) - middle).min() > (3.6, 1.6)[axis] * self.em
-                ):
-                    stops.append(middle)
-            stops = sorted(stops[:2] if len(stops) > MOST_DIMENSIONS else stops)
+            stops = self._grid_lines(axis)
             way, level = np.eye(2)[axis], np.eye(2)[1 - axis] * (corners[0, 1 - axis] - 4 * self.em)
             points, tick = level + np.outer(stops, way), 0.35 * self.em
             ticks = np.stack([points - tick, points + tick], axis=1)
             self._stroke(np.concatenate([[points[[0, -1]]], ticks]), GREY, 0.6)
             for start, end in pairwise(points):
-                text = f"{(end - start)[axis]:.5g}" + unit(self.units, "length") * (len(points) == 2)
+                text = f"{(end - start)[axis]:.5g}" + (unit(self.units, "length") if len(points) == 2 else "")
                 aside = [0, -0.9] if axis == 0 else [-0.6 - LETTER * len(text) / 2, 0]
                 self.labels.append(Label((start + end) / 2 + self.em * np.array(aside), text, GREY))
         return self

@@ -42,18 +42,22 @@ class View:
     style: dict[str, object]
 
 
-def facing(plan: Plan) -> list[str]:
-    """Turns the window to a wall. gmsh fits it as seen from above, with twice its diagonal for a side of no length."""
-    bearing = plan.source.bearing
-    if bearing is None:
-        return []
+def zoom_of(plan: Plan) -> float:
+    """gmsh fits a wall to the window as seen from above, with twice its diagonal for a side of no length."""
+    if plan.source.bearing is None:
+        return 1.0
     sides = np.ptp(np.reshape(plan.region.bounds, (2, 2)), axis=0)
     above = sides[0] * np.abs(plan.source.plane.axes[0, :2])
-    zoom = np.where(above < 1e-9, 2 * np.hypot(*sides), above).max() / sides.max()
-    turns = {"Trackball": 0, "RotationX": 270, "RotationY": 0, "RotationZ": -bearing % 360}
-    return [
-        f"General.{key} = {value:.6g};" for key, value in (turns | {f"Scale{axis}": zoom for axis in "XYZ"}).items()
-    ]
+    return float(np.where(above < 1e-9, 2 * np.hypot(*sides), above).max() / sides.max())
+
+
+def facing(plan: Plan) -> list[str]:
+    """Turns the window to a wall."""
+    if plan.source.bearing is None:
+        return []
+    options = {"Trackball": 0, "RotationX": 270, "RotationY": 0, "RotationZ": -plan.source.bearing % 360}
+    options |= {f"Scale{axis}": zoom_of(plan) for axis in "XYZ"}
+    return [f"General.{key} = {value:.6g};" for key, value in options.items()]
 
 
 def _is_drawn_grey(support: Support) -> bool:
@@ -74,7 +78,9 @@ def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
     yield View(title, None, sheet.deflection, MECHANISM, {**PLAIN, **normal("Raise", -DEPTH * size), **shading})
 
     held = [g for g in sheet.groups if isinstance(g.thing, Support) and _is_drawn_grey(g.thing)]
-    grey = {**PLAIN, "LineWidth": 9, "PointSize": 12, "ColorTable": "{Gray40}", **normal("Offset", 0.001 * size)}
+    risen = -DEPTH * min(float(sheet.deflection.min()), 0)  # all else is drawn above a part that lifts
+    grey = {**PLAIN, "LineWidth": 9, "PointSize": 12, "ColorTable": "{Gray40}"}
+    grey |= normal("Offset", (0.001 + risen) * size)
     for dimension, name in ((1, "Supports"), (0, "Columns"), (2, "Column footprints")):
         numbers = [g.numbers for g in held if g.dimension == dimension]
         if numbers:
@@ -102,12 +108,13 @@ def views_of(sheet: Sheet, tags: list[Array]) -> Iterator[View]:
     if answer.arrangement and not answer.arrangement.whole:
         loaded = shapely.transform(answer.arrangement.loaded, sheet.plan.frame.inward)
         mine = tags[2][near(loaded, sheet.mesh.corners.mean(axis=1), 0) & (tags[2] > 0)]
-        shade = {**PLAIN, "ColorTable": "{{42, 138, 74}}", "ColormapAlpha": 0.25, **normal("Offset", 0.0015 * size)}
+        shade = {**PLAIN, "ColorTable": "{{42, 138, 74}}", "ColormapAlpha": 0.25}
+        shade |= normal("Offset", (0.0015 + risen) * size)
         yield View("Live load where it is worst", mine, np.ones((len(mine), 3)), MECHANISM, shade)
 
     if answer.pattern and answer.pattern.yield_lines:
         rotations, lines = sheet.yield_lines[1][:, None].repeat(2, axis=1), tags[1][len(sheet.cells(1)) :]
-        on_top = {**PLAIN, **normal("Offset", (0.002 - DEPTH * min(float(sheet.deflection.min()), 0)) * size)}
+        on_top = {**PLAIN, **normal("Offset", (0.002 + risen) * size)}
         for name, mine in (("sagging", rotations[:, 0] > 0), ("hogging", rotations[:, 0] < 0)):
             title = f"Yield lines, {name}: load factor {up(answer.pattern.load_factor)}"
             if mine.any():

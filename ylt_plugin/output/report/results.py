@@ -24,7 +24,7 @@ def _of_kind(checks: Sequence[Check]) -> str:
         values = [f"{finding.values[key]:.4g}" if key in finding.values else "" for key in keys]
         figures = [f"{finding.demand:.4g}", f"{finding.resistance:.4g}", finding.clause if len(clauses) > 1 else ""]
         at = place(check.position) if check.kind == "shear" else ""
-        rows.append([check.mark or check.name, at, check.combination or "", *values, *figures, used(check)])
+        rows.append([check.mark or check.name, at, check.under, *values, *figures, used(check)])
     unit = f" ({unit})" if unit else ""
     return table(["mark", "at", "under", *keys, f"demand{unit}", f"resists{unit}", "clause", "used"], rows)
 

@@ -49,7 +49,7 @@ def worst_utilisations(answer: Answer) -> str:
         for check in [check for check in answer.checks if check.kind == kind][: WORST.get(kind, 1)]:
             finding, name = check.finding, kind.capitalize() + (", with links" if check.links else "")
             figures = [f"{value:.4g} {finding.unit}" for value in (finding.demand, finding.resistance)]
-            rows.append([name, where(check), check.combination or "", *figures, finding.clause, used(check)])
+            rows.append([name, where(check), check.under, *figures, finding.clause, used(check)])
     return table(["check", "where", "under", "demand", "resistance", "clause", "used"], rows)
 
 
