@@ -4,6 +4,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import json  # noqa: E402
 import shutil  # noqa: E402
+from pathlib import Path  # noqa: E402
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, Phase, settings  # noqa: E402
@@ -47,3 +48,17 @@ def result_folder(tmp_path_factory):
 def result_file(result_folder, tmp_path):
     """A copy, which a test may alter."""
     return shutil.copytree(result_folder, tmp_path, dirs_exist_ok=True) / "result.msh"
+
+
+@pytest.fixture
+def lock(monkeypatch):
+    """Holds a file open as Windows would, so that it can be neither moved nor replaced."""
+    locked, replace = set(), Path.replace
+
+    def unless_locked(source, target):
+        if locked & {source, Path(target)}:
+            raise PermissionError(13, "The file is in use")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", unless_locked)
+    return locked.add

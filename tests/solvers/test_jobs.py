@@ -1,4 +1,4 @@
-"""The jobs that share two cores, and the solvers behind them."""
+"""The jobs that share the cores, and the solvers behind them."""
 
 import threading
 from dataclasses import replace
@@ -53,3 +53,22 @@ def test_stop_does_not_wait_for_a_job_that_cannot_be_interrupted():
     Jobs({"a": chain()}, clock, []).run()
     release.set()
     assert found == [None] and clock.ran_out.is_set()
+
+
+def one_job(job, found):
+    found.append((yield job))
+
+
+def test_a_job_that_would_not_fit_in_memory_is_not_begun():
+    found, failures = [], []
+    jobs = {"a": Job("huge", 1, lambda _: "a", memory=1e18), "b": Job("small", 1, lambda _: "b", memory=2e8)}
+    Jobs({name: one_job(job, found) for name, job in jobs.items()}, Clock(), failures).run()
+    assert found == ["b"] and "huge" in failures[0] and "memory" in failures[0]
+
+
+@pytest.mark.parametrize("cores", [1, 3])
+def test_as_many_jobs_run_at_once_as_there_are_cores(cores):
+    together, found = threading.Barrier(cores), []
+    job = Job("meeting", 1, lambda _: together.wait())
+    Jobs({name: one_job(job, found) for name in "abc"}, Clock(cores=cores), []).run()
+    assert sorted(found) == ([0, 1, 2] if cores == 3 else [0, 0, 0])

@@ -1,14 +1,14 @@
 """Seeded floors, each as an exact slab and as a person would draw it in a .geo or a DXF."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import ezdxf
 import numpy as np
 import shapely
 from shapely import LineString, Point, box
 
-from ylt_plugin import Johansen, Load, Section, Slab, Support, Zone
+from ylt_plugin import AddedBars, Johansen, Load, Section, Slab, Support, Zone
 
 CONCRETE = 25.0  # kN/m³
 
@@ -65,7 +65,8 @@ def _columns(rng, places, deck, with_beams):
     return [Disc(x, y, half) if style == "round" else box(x - half, y - half, x + half, y + half) for x, y in places]
 
 
-def random_floor(seed):
+def random_floor(seed, designed=False):
+    """One that is `designed` has a section, added bars, and all that its checks need."""
     rng, floor = np.random.default_rng([seed, 1]), Floor()
     xs, ys = (np.cumsum([0, *rng.integers(70, 140, rng.integers(1, 3)) / 20]) for _ in range(2))
     deck, (lines, places) = box(0, 0, xs[-1], ys[-1]), _supports(rng, xs, ys)
@@ -83,7 +84,7 @@ def random_floor(seed):
     heads = [box(x - 0.9, y - 0.9, x + 0.9, y + 0.9) for x, y in places if rng.random() < 0.6]
     head = shapely.union_all(heads).intersection(solid)
 
-    if rng.random() < 0.35:
+    if rng.random() < 0.35 or designed:
         h = int(rng.choice([220, 260, 300]))
         keys, extra = f"h={h} cover=25 fck=30 bottom=12@150 top=12@200", "top=16@150"
         strengths = [Section(h, 25, 30, "12@150", top) for top in ("12@200", "16@150")]
@@ -126,6 +127,23 @@ def random_floor(seed):
         + ([Support(floor.sizes["column"], "column")] if columns else []),
         [Load(solid, weight[1], dead=True), Load(solid, 3)]
         + [Load(exact(shape), q, name=name) for name, (shape, q) in local.items()],
+    )
+    return _designed(floor, heads, columns) if designed else floor
+
+
+def _designed(floor, heads, columns):
+    on_points = any(isinstance(column, Point) for column in columns)
+    keys = {"links": "auto"} | ({"diameter": 450} if on_points else {"height": 3.5, "above": 0})
+    roles = {"HEADS": "bars top=12@200", "POSTS": " ".join(["column", *(f"{k}={v}" for k, v in keys.items())])}
+    for layer, (names, shapes) in floor.groups.items():
+        names = [roles.get(layer, name).replace("hoist", "hoist diameter=200") for name in names]
+        floor.groups[layer] = names, shapes
+    floor.twin = replace(
+        floor.twin,
+        zones=floor.twin.zones[:1],
+        supports=[replace(one, **keys) if one.kind == "column" else one for one in floor.twin.supports],
+        loads=[replace(load, diameter=200) if "hoist" in load.name else load for load in floor.twin.loads],
+        bars=[AddedBars(shapely.union_all(heads), top="12@200")] if heads else [],
     )
     return floor
 

@@ -2,12 +2,16 @@
 
 import csv
 import json
-from concurrent.futures import ThreadPoolExecutor
+import os
+import subprocess
+import sys
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 
 import pytest
 
 import ylt_plugin as ylt
 from tests.support.slabs import ONE_WAY_GEO, SAMPLES, written
+from ylt_plugin.sweeps.workers import local_processes
 
 SLAB = SAMPLES / "square_slab.geo"
 
@@ -63,3 +67,28 @@ def test_a_sweep_on_a_dask_cluster(ylt_command):
             "--json",
         )
         assert ylt_command("sweep", SLAB, *arguments)[1]["points"][0]["upper"] == pytest.approx(2.4)
+
+
+def test_a_worker_that_dies_costs_one_point():
+    with local_processes(1) as pool:
+        died, next_one = pool.submit(os._exit, 1), pool.submit(abs, -2)
+        assert isinstance(died.exception(), BrokenExecutor) and next_one.result() == 2
+
+
+def test_workers_end_with_their_parent():
+    script = (
+        "import os, sys; from ylt_plugin.sweeps.workers import Workers; pool = Workers(1); "
+        "print(pool.submit(os.getpid).result(), flush=True); sys.stdin.read()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
+        worker = int(parent.stdout.readline())
+        parent.terminate()
+        # The worker shares this pipe, which ends only when it does.
+        assert worker != parent.pid and parent.stdout.read() == b""
+
+
+def test_a_table_that_is_open_loses_nothing(tmp_path, lock):
+    lock(table := tmp_path / "a.csv")
+    with ThreadPoolExecutor(1) as pool, pytest.raises(ylt.InputError, match="a_2.csv"):
+        ylt.sweep(SLAB, {"L": [5, 10]}, table=table, executor=pool, method="predict")
+    assert len(list(csv.DictReader((tmp_path / "a_2.csv").open()))) == 2
