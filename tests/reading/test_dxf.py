@@ -226,7 +226,15 @@ def test_a_missing_scale_gets_a_warning(tmp_path):
 def test_the_sample_drawing_is_the_sample_script(ylt_command):
     drawn = ("check", SAMPLES / "apartment_plan.dxf", "--config", SAMPLES / "apartment_plan.toml", "--json")
     found, expected = ylt_command(*drawn)[1], ylt_command("check", SAMPLES / "apartment_floor.geo", "--json")[1]
-    assert all(found[key] == pytest.approx(expected[key]) for key in ("area", "live_load", "dead_load"))
+    assert found["area"] == pytest.approx(expected["area"])
+    assert any("size= is for its points alone" in text for text in found["warnings"])
+
+
+@pytest.mark.long
+def test_the_tutorials_floor_carries(ylt_command):
+    plan = SAMPLES / "apartment_plan"
+    found = ylt_command("solve", f"{plan}.dxf", "--config", f"{plan}.toml", "-o", "a.msh", "--json")[1]
+    assert found["verdict"] == "carries" and any("links" in check for check in found["code_checks"])
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -173,7 +173,8 @@ class Search:
             if state not in bounds:
                 return
             best = min(bounds, key=bounds.__getitem__)
-            least = min(trial.bound for trial in self.trials.values() if len(trial.bounds) >= COMPARED and trial.bound)
+            compared = [trial.bound for trial in self.trials.values() if len(trial.bounds) >= COMPARED and trial.bound]
+            least = min(compared, default=np.inf)  # there may be none, if the time ran out
             spread = max(bounds.values()) - bounds[best]
             if bounds[best] < bounds[state] * (1 - self.gap / 20):
                 state = best

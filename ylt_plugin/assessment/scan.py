@@ -20,6 +20,7 @@ from .questions import SLAB, area_of, is_concentrated, local_loads, steps_of
 from .shear import AVERAGED
 
 MOST_POINTS = 12_000  # of the grid
+UNSIZED = 6  # thicknesses round a point with no size, within which the shear belongs to its open item of punching
 WORST = 150  # places in each zone that are looked at closely
 ACROSS = np.linspace(-0.4, 0.4, 5) * AVERAGED  # in depths: the samples of a mean
 
@@ -34,7 +35,7 @@ def _kept_clear(checks: Checks) -> tuple[Geometry, Geometry]:
     unchecked = [load.geometry for load in local_loads(plan).values() if area_of(load, plan) is None]
     unchecked += [s.geometry for s in plan.supports if s.is_point and not (s.size or s.diameter)]
     depth = max(zone.section.thickness for zone in plan.zones if zone.section) * checks.mm
-    skipped = union([*checks.covered, *(shape.buffer(3 * depth) for shape in unchecked)])
+    skipped = union([*checks.covered, *(shape.buffer(UNSIZED * depth) for shape in unchecked)])
     return skipped, union([solids.long, *solids.piers, *supports, *lines, *steps])
 
 

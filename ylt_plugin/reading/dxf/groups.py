@@ -1,5 +1,6 @@
 """Each layer as a group. Its role says whether its linework is read as surfaces, lines or points."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -120,6 +121,17 @@ def _as_on_the_slab(one: Role, others: list[Role]) -> Role:
     return replace(one, shape="surface") if on_outline and not shaped else one
 
 
+def _for_its_shape(one: Role, geometry: Geometry, shapes: list[Geometry], say: list[str]) -> Role:
+    """On a layer with both point columns and footprints, each takes the keys that are meant for it."""
+    if one.role != "column" or len(shapes) < 2:
+        return one
+    is_point = shapely.get_dimensions(geometry) == 0
+    others = re.compile(rf"\s*\b({'height|above' if is_point else 'size|diameter'})\s*=\s*\S+", re.IGNORECASE)
+    for key in others.findall(one.text):
+        say.append(f"{key}= is for its {'footprints; its points are pins' if is_point else 'points alone'}")
+    return replace(one, text=others.sub("", one.text))
+
+
 def _group(title: str, one: Role, geometry: Geometry) -> Group:
     dimension, text = int(shapely.get_dimensions(geometry)), one.text
     if dimension == 0 and one.role in WALLS:
@@ -157,11 +169,12 @@ def groups_of(document: Document, given: Given, figures: dict[str, Placed], sket
             if one.role == "slab":
                 break
             continue
+        roles = [_for_its_shape(one, shape, found, say) for shape in found]
         sketch.warnings += [f"layer '{sketch.layer}': {text}" for text in say]
         if one.role in OUTLINES:
             surfaces[layer] = found[0]
             slab = only(slab.union(found[0]) if one.role == "slab" else slab.difference(found[0]), 2)
-        groups += [_group(sketch.layer, one, sketch.frame.restore(shape)) for shape in found]
+        groups += [_group(sketch.layer, own, sketch.frame.restore(shape)) for own, shape in zip(roles, found)]
     if faults:
         raise InputError("\n  ".join(dict.fromkeys(faults)))
     return groups
