@@ -7,6 +7,7 @@ import pytest
 from shapely import GeometryCollection, LineString, MultiPoint, Point, box
 
 import ylt_plugin as ylt
+from ylt_plugin.model.vehicles import wheels_named
 from ylt_plugin.placing.resolve import resolve
 
 DECK, EDGE = box(0, 0, 6, 2), LineString([(0, 0), (0, 2)])
@@ -64,3 +65,17 @@ def test_numpy_s_numbers_and_nested_collections_are_taken():
     points = GeometryCollection([Point(1, 1), GeometryCollection([MultiPoint([(2, 1), (3, 1)])])])
     slab = ylt.Slab([ylt.Zone(DECK, ylt.Johansen(np.int64(5)))], loads=[ylt.Load(points, np.float32(10))])
     assert resolve(slab).accounts[-1].analysed.force == pytest.approx(30)
+
+
+@pytest.mark.parametrize(
+    ("name", "axles", "track", "patch"),
+    [
+        ("lm1_tandem", {0.6: 300, -0.6: 300}, 2.0, (0.4, 0.4)),
+        ("lm2_axle", {0: 400}, 2.0, (0.35, 0.6)),
+        ("hl93_tandem", {0.6: 110, -0.6: 110}, 1.8, (0.25, 0.51)),
+        ("hl93_truck", {4.3: 35, 0: 145, -4.3: 145}, 1.8, (0.25, 0.51)),
+    ],
+)
+def test_the_built_in_vehicles_are_those_of_their_codes(name, axles, track, patch):
+    expected = {ylt.Wheel(x, side * track / 2, load / 2, *patch) for x, load in axles.items() for side in (1, -1)}
+    assert set(wheels_named(name, {})[0]) == expected
