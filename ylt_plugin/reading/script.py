@@ -55,7 +55,7 @@ class Script:
             # On Windows gmsh may spell the folder with either slash, or by its short name.
             folder = re.escape(self.folder.name)
             message = re.sub(
-                rf"(?:(?<=['\"])[^'\"]*|\S*){folder}[\\/]+{re.escape(copy.name)}",
+                rf"(?:(?<=['\"])[^'\"]*|[^\s'\"]*){folder}[\\/]+{re.escape(copy.name)}",
                 source.name.replace("\\", "/"),
                 message,
             )
