@@ -24,8 +24,8 @@ def solved(name, code=None, groups=None, **options):
     return ylt.solve(slab, "bounds", gap=0.3, **(options or ULS))
 
 
-def bay(*supports, loads=(), openings=(), outline=BAY):
-    slab = ylt.Slab([ylt.Zone(outline, FLAT)], [RIM, *supports], [ylt.Load(outline, 12), *loads], openings)
+def bay(*supports, loads=(), zones=(), q=12):
+    slab = ylt.Slab([ylt.Zone(BAY, FLAT), *zones], [RIM, *supports], [ylt.Load(BAY, q), *loads])
     return ylt.solve(slab, "bounds", gap=0.3, loads="design", arrange=False)
 
 
@@ -81,6 +81,38 @@ def test_a_short_line_load_is_a_thin_patch():
     line = ylt.Load(LineString([(-0.5, 0), (0.5, 0)]), 300, thickness=200)
     found = [at(bay(loads=[one]), 0, 0) for one in (line, ylt.Load(box(-0.5, -0.1, 0.5, 0.1), 1500))]
     assert found[0]["utilisation"] == pytest.approx(found[1]["utilisation"], rel=0.01) and found[0]["beta"] == 1
+
+
+def test_a_rib_is_no_drop_panel():
+    rib = ylt.Zone(box(-0.2, -1.5, 0.2, 1.5), replace(FLAT, h=450), name="rib")
+    worst = at(bay(ylt.Support(COLUMN, "column"), zones=[rib]), 0, 0)
+    assert (worst["values"]["d"], worst["perimeter"]) == pytest.approx((250, 4.7416), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("column", "size", "through_the_slab"),
+    [(ylt.Support(COLUMN, "column"), 800, 750), (ylt.Support(Point(0, 0), "column", size=400), 400, 0)],
+)
+def test_only_what_stands_over_a_column_goes_straight_down_it(column, size, through_the_slab):
+    forces = [
+        at(bay(column, loads=loads), 0, 0)["values"]["V"] for loads in ([], [ylt.Load(Point(0, 0), 1000, size=size)])
+    ]
+    assert forces[1] - forces[0] == pytest.approx(through_the_slab, abs=3)
+
+
+def test_links_that_reach_into_a_recess_are_open():
+    recess = ylt.Zone(box(0.75, -2, 2.5, 2), replace(FLAT, h=240), name="recess")
+    result = bay(ylt.Support(COLUMN, "column", links="auto"), zones=[recess], q=36)
+    assert at(result, 0, 0)["links"] and "thinner" in str(result) and result.verdict != "carries"
+
+
+@pytest.mark.parametrize(("length", "kinds"), [(4, []), (6, ["rotation"])])
+def test_a_pad_must_take_the_linear_pressure_in_bending(length, kinds):
+    """It has 232 kNm/m, and needs 214 or 353."""
+    pad, stub = box(-length / 2, -1.25, length / 2, 1.25), box(-0.25, -0.25, 0.25, 0.25)
+    supports = [ylt.Support(pad, "ground", push=300), ylt.Support(stub, "rigid")]
+    slab = ylt.Slab([ylt.Zone(pad, ylt.Section(600, 50, 30, "16@200"))], supports, [ylt.Load(stub, 5600)])
+    assert open_kinds(ylt.solve(slab, "bounds", gap=0.3, loads="design")) == kinds
 
 
 # From statics, and from a separate elastic plate.

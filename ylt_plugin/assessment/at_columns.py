@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ..codes.punch import Punch
+from ..codes.punch import AUTO, Punch
 from ..codes.sections import Section
-from ..geometry import TOUCH, Geometry, components, parts, union
+from ..geometry import TOUCH, Geometry, components, only, parts, union
 from ..model.sizes import sized_area
 from ..placing.marks import Member
 from .demand import Demand, Effects
 from .ends import CONCENTRATED, across, depth_at, is_compact, solids_of
 from .footings import force_on
 from .punching import Punching, Source, Trial
-from .questions import is_spread
+from .questions import area_of, is_spread
 
 LEVER = 4  # thicknesses: about the eccentricity that doubles the punching stress
+LOPSIDED = 1.25  # gives an oblong drop about the perimeter of expressions 6.34 and 6.35
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,23 @@ class Columns:
     punching: Punching
     demand: Demand
 
-    def _from_above(self, footprint: Geometry) -> float:
-        """The force of the local loads that stand on a column, and so do not pass through the slab."""
-        plan, factor = self.demand.plan, self.demand.factor
-        local = [q for q in plan.loads if q.geometry.dwithin(footprint, 1e-7) and not is_spread(q, plan)]
-        return sum(plan.straight_onto(footprint, q) * (1 if q.dead else factor) for q in local)
+    def _from_above(self, member: Member, area: Geometry) -> float:
+        """The force of the local loads that stand on a column, and so do not pass through the slab. Of a point with a
+        size, that is only the share that lies over the column."""
+        plan, total = self.demand.plan, 0.0
+        for load in plan.loads:
+            if is_spread(load, plan) or not load.geometry.dwithin(member.geometry, 4 * TOUCH):
+                continue
+            for piece in parts(load.geometry, load.dimension):
+                own = replace(load, geometry=piece)
+                if member.support.is_footprint:
+                    force = plan.straight_onto(area, own)
+                else:
+                    force = own.total if own.dimension == 0 and piece.dwithin(member.geometry, 4 * TOUCH) else 0.0
+                base = area_of(own, plan) if own.dimension == 0 else None
+                share = 1.0 if base is None else base.intersection(area).area / base.area
+                total += force * share * (1 if load.dead else self.demand.factor)
+        return total
 
     def _column(self, members: list[Member], area: Geometry, effects: Effects) -> Column:
         footprint = self.demand.footprint_of(members[0]) if len(members) == 1 else None
@@ -67,7 +80,7 @@ class Columns:
                 area = sized_area(member.geometry, member.support, self.punching.checks.mm)
             if area is not None and is_compact(area, depth_at(plan, area)):
                 effects = self.demand.on_member(number)
-                whole = effects.whole - [self._from_above(area) if member.support.is_footprint else 0, 0, 0]
+                whole = effects.whole - [0 if member.support.is_stub else self._from_above(member, area), 0, 0]
                 yield self._column([member], area, replace(effects, whole=whole))
         for pier in solids_of(plan).piers:
             mine = [n for n, one in enumerate(members) if one.support.is_wall and pier.intersects(one.geometry)]
@@ -96,11 +109,12 @@ class Columns:
         for states, telling in ((source.states, True), (least, False)):
             trials = self.punching.plain_trials(replace(source, states=states), thinnest)
             if trials and all(one.punched.finding.utilisation <= 1 for one in trials) == telling:
-                return self.punching.record(source, trials)
+                return self.punching.record(source, trials, thinnest=thinnest)
         self.punching.leave(source, "where beams bring in a part of the load")
 
     def _drops(self, area: Geometry, others: list[Geometry]) -> Iterator[tuple[Geometry, float]]:
-        """Each thicker part of the slab that holds this column and no other support, with the thickness outside it."""
+        """Each thicker part of the slab that holds this column and no other support, with the thickness outside it.
+        A rib or a lopsided drop counts only about as far as it reaches on its shortest side."""
         plan = self.demand.plan
         sections = [(zone.geometry, zone.section.h) for zone in plan.zones if isinstance(zone.section, Section)]
         own = depth_at(plan, area) * plan.frame.length * 1000
@@ -113,7 +127,9 @@ class Columns:
                 and not shapely.intersects(drop, others).any()
                 and across(drop) < 2 * CONCENTRATED * depth_at(plan, area)
             ):
-                yield drop, thin
+                least = min(shape.distance(area) for shape, h in sections if h <= thin)
+                head = drop.intersection(area.buffer(LOPSIDED * least, join_style="mitre"))
+                yield union([area, only(head, 2)]).convex_hull, thin
 
     def _outside(self, column: Column, drop: Geometry, thin: float) -> None:
         around, plan, trials = self.punching.around, self.demand.plan, list[Trial]()
@@ -123,6 +139,8 @@ class Columns:
         source = replace(
             column.source, name=f"{column.source.name}, outside its drop", area=drop, states=states, subjects=()
         )
+        if source.links != AUTO and not column.source.area.buffer(4 * TOUCH).covers(drop):
+            source = replace(source, links=None)  # those that were given lie round the column, and not round its drop
         for face, mine in source.faces():
             beside = [zone.section for zone in around.zones(drop, 4 * TOUCH)]
             section = min((one for one in beside if isinstance(one, Section)), key=lambda one: one.h)

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy.integrate import simpson
 
 from ..codes.punch import INSIDE, Punch
 from ..codes.sections import Section
 from ..geometry import TOUCH, Array, Geometry, heading, inertia_of, left_of, only
+from ..model.questions import ROTATION, by_hand
 from ..model.slab import Load
 from ..placing.footprints import sides_of
 from ..placing.marks import members_of
@@ -112,6 +114,26 @@ def _across_it(pad: Pad, punching: Punching, section: Section) -> None:
         checks.add(max(found, key=lambda check: check.utilisation))
 
 
+def _at_its_faces(pad: Pad, punching: Punching, section: Section) -> None:
+    """The bounds let the ground's pressure gather under the column. A pad that cannot take the linear pressure in
+    bending relies on that, and the checks of shear, which assume the linear one, do not hold for it."""
+    plan, area = punching.checks.plan, pad.source.area
+    ways, corners = sides_of(area, plan.axes), shapely.get_coordinates(plan.region)
+    for way in (*ways, *-ways):
+        places = np.linspace((shapely.get_coordinates(area) @ way).max(), (corners @ way).max(), 9)
+        lines = [shapely.LineString([at * way - 2 * left_of(way), at * way + 2 * left_of(way)]) for at in places]
+        shears = [abs(force_on(pad.pressures, line.buffer(-3, single_sided=True), 1, plan)) for line in lines]
+        width = lines[0].intersection(plan.with_footprints).length
+        moment = simpson(shears, x=places) / width * plan.frame.moment
+        capacity = float(section.criterion.capacity(way[None])[0][0])
+        if moment > capacity * (1 + 1e-3):
+            what = (
+                f"the pad's rotation capacity: under a linear ground pressure it needs {moment:.4g} kNm/m at the "
+                f"column's face, and has {capacity:.4g}"
+            )
+            return punching.checks.leave(ROTATION, what, f"add bottom bars, or {by_hand(ROTATION)}", area)
+
+
 def check_pad(pad: Pad, punching: Punching) -> bool:
     """Whether it could be checked: it must have one section, no openings, and room for a perimeter round its column."""
     plan, source, mm = punching.checks.plan, pad.source, punching.checks.mm
@@ -132,4 +154,5 @@ def check_pad(pad: Pad, punching: Punching) -> bool:
         trials += punching.trials(source, source.states, section, concrete, ring, base)
     punching.record(source, trials)
     _across_it(pad, punching, section)
+    _at_its_faces(pad, punching, section)
     return True

@@ -148,8 +148,10 @@ class Punching:
             for one in dict.fromkeys([punch, worst_face])
         ]
 
-    def record(self, source: Source, trials: list[Trial], position: Geometry | None = None) -> None:
-        """The worst of them."""
+    def record(
+        self, source: Source, trials: list[Trial], position: Geometry | None = None, thinnest: float = 0.0
+    ) -> None:
+        """The worst of them. Slab of the `thinnest` depth or less lies outside a drop, and has a check of its own."""
         if not trials:
             return self.leave(source, "which the slab's edges and openings leave no perimeter")
         checks, trial = self.checks, max(trials, key=lambda one: one.severity)
@@ -171,8 +173,20 @@ class Punching:
             moment=trial.moment,
         )
         checks.add(check, source.subjects)
-        reach = max([2 * d, *(a + 1.5 * d for a in distances)]) + COVERED * d
-        checks.covered.append(source.area.buffer(reach * checks.mm))
+        reach = max([2 * d, *(a + 1.5 * d for a in distances)])
+        checks.covered.append(source.area.buffer((reach + COVERED * d) * checks.mm))
+        if distances and self._weakens(source.area, reach, trial.concrete, thinnest):
+            what = f"punching past the links at {source.name}, whose outer perimeter lies in thinner or weaker slab"
+            checks.leave(PUNCHING, what, by_hand(PUNCHING), source.area)
+
+    def _weakens(self, area: Geometry, reach: float, concrete: Concrete, thinnest: float) -> bool:
+        for zone in self.around.zones(area, reach * self.checks.mm):
+            section = zone.section
+            if not isinstance(section, Section):
+                return True
+            if section.h > thinnest and (section.h < concrete.h or section.fck < concrete.fck):
+                return True
+        return False
 
     def plain_trials(self, source: Source, thinnest: float = 0.0) -> list[Trial] | None:
         """On the usual perimeter. None if the slab there has no concrete section."""
@@ -193,4 +207,4 @@ class Punching:
         if trials is None:
             self.leave(source, "where the slab has no concrete section")
         else:
-            self.record(source, trials)
+            self.record(source, trials, thinnest=thinnest)

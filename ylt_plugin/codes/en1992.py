@@ -128,7 +128,9 @@ class EN1992(Code):
             outer, face = self._without_links(replace(punch, outer=punch.outer + more * growth), deeper)
             has_room = deeper.h >= en1992_links.THINNEST_SLAB
             if face.utilisation <= 1 and outer.utilisation <= (self.k_max if has_room else 1):
-                return f"links cannot do it; with them the slab needs h={deeper.h:g} mm there, before its added weight"
+                return (
+                    f"links cannot do it; with them and these bars it needs h={deeper.h:g} mm, before the added weight"
+                )
         return "links cannot do it, nor any depth; enlarge the support"
 
     def punching(
