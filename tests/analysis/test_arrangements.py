@@ -7,7 +7,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 import shapely
-from shapely import MultiLineString, MultiPoint, box
+from shapely import LineString, MultiLineString, MultiPoint, box
 
 import ylt_plugin as ylt
 from tests.support.sections import open_kinds
@@ -100,3 +100,23 @@ def test_no_choice_of_bays_is_worse_than_the_safe_value(seed):
         if loads:
             uppers.append(ylt.solve(replace(slab, loads=[slab.loads[0], *loads]), "bounds", gap=0.03).upper)
     assert found.lower <= min(uppers) * (1 + 1e-6)
+
+
+def test_an_overhang_past_a_short_wall_is_loaded_from_edge_to_edge():
+    """Its top bars stop halfway to the wall: 78 f + 36 = 112.5."""
+    deck = box(0, 0, 7, 6)
+    zones = [ylt.Zone(deck, ylt.Johansen(60, 60, 0, 0)), ylt.Zone(box(2.5, 0, 7, 6), ylt.Johansen(60, 60, 150, 150))]
+    supports = [ylt.Support(MultiLineString([across(0, 6), LineString([(5, 2.5), (5, 3.5)])]))]
+    slab = ylt.Slab(zones, supports, [ylt.Load(deck, 3, dead=True), ylt.Load(deck, 6.5)])
+    assert_brackets(ylt.solve(slab, "bounds", gap=0.02, arrange=True), 76.5 / 78, 0.02)
+
+
+def test_a_bay_that_both_sinks_and_rises_is_divided():
+    """Two spans see-saw about a close pair of columns, with a hinge where the top bars stop."""
+    deck, columns = box(0, 0, 10, 8), ylt.Support(MultiPoint([(5, 3.7), (5, 4.3)]), "column")
+    zones = [ylt.Zone(deck, ylt.Johansen(30, 200, 0, 200)), ylt.Zone(box(3, 0, 7, 8), ylt.Johansen(30, 200, 200, 200))]
+    supports = [ylt.Support(MultiLineString([across(0, 8), across(10, 8)])), columns]
+    slab = ylt.Slab(zones, supports, [ylt.Load(deck, 1, dead=True), ylt.Load(deck, 10)])
+    result = ylt.solve(slab, "bounds", gap=0.02, arrange=True)
+    by_hand = ((30**0.5 + 35**0.5) ** 2 / 5 - 2.5) / 25
+    assert result.lower <= 1.01 * by_hand < 1.03 * result.upper and not open_kinds(result)

@@ -6,7 +6,7 @@ import pytest
 from shapely import LineString, MultiPolygon, Point, box
 
 import ylt_plugin as ylt
-from tests.support.slabs import DATA, assert_brackets
+from tests.support.slabs import DATA, across, assert_brackets
 
 ULS = [ylt.Combination("ULS", {"G": 1.35, "Q": 1.5})]
 
@@ -83,3 +83,30 @@ def test_an_edge_column_takes_only_what_the_slab_can_hand_over():
 def test_bad_input(make, cause):
     with pytest.raises(ylt.InputError, match=cause):
         make()
+
+
+def to_a_wall(**keys):
+    """A span of 6 from an edge column."""
+    deck, column = box(0, 0, 6, 3), ylt.Support(box(0, 1.3, 0.4, 1.7), "column", **keys)
+    zones, wall = [ylt.Zone(deck, ylt.Section(250, 25, 30, "16@150", "16@150"))], ylt.Support(across(6, 3))
+    loads = [ylt.Load(deck, dead=True, self_weight=True), ylt.Load(deck, 8.5)]
+    return ylt.solve(ylt.Slab(zones, [column, wall], loads), "bounds", gap=0.3, loads="characteristic")
+
+
+def test_a_column_at_its_limit_stays_there_in_every_arrangement():
+    """With only the dead load at 1.0, the wall takes (112.5 x 2.8 - 30) / 5.8."""
+    result = to_a_wall(moment=30)
+    assert result.verdict == "carries" and reaction(result, 0.2, 1.5)["greatest_moment"] <= 30 * 2**0.5
+    assert reaction(result, 6, 1.5)["least"] < 49.14 and reaction(result, 0.2, 1.5)["least"] < 63.37
+
+
+def test_a_strong_column_does_not_lift_the_codes_limit_unasked():
+    slab = ylt.read(DATA / "concrete" / "edge_columns.geo", groups={"7": "column moment=500"})
+    assert "hand over" in str(ylt.solve(slab, "bounds", gap=0.1, combinations=ULS, arrange=False))
+
+
+def test_a_walkway_has_a_straight_perimeter():
+    deck, columns = box(0, 0, 8, 1.5), MultiPolygon([box(0, 0.55, 0.4, 0.95), box(7.6, 0.55, 8, 0.95)])
+    zones = [ylt.Zone(deck, ylt.Section(250, 25, 30, "12@150", "16@150"))]
+    slab = ylt.Slab(zones, [ylt.Support(columns, "column")], [ylt.Load(deck, 13)])
+    assert ylt.solve(slab, "bounds", gap=0.3, loads="design", arrange=False).verdict == "carries"

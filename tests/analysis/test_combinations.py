@@ -98,3 +98,97 @@ def test_every_combination_has_a_say_in_the_verdict(other, verdict, may_govern):
     loadings = [Loading("first", plan), Loading("second", plan, may_govern=may_govern)]
     found = governing(lambda *_: next(answers), loadings, Clock(cores=1))
     assert found.verdict == verdict and found.governing == ("second" if "lower" in other and may_govern else "first")
+
+
+def named(slab, needs_live=True, **options):
+    return {one.name: one for one in loadings_of(resolve(slab), Settings(**options), needs_live)}
+
+
+def test_loads_with_no_case_are_in_the_cases_load_and_dead():
+    slab = span(replace(G, case=None), replace(Q, case=None, low=-1))
+    (found,) = named(slab, combinations=[ylt.Combination("a", {"Dead": 1.2, "load": 1.6})]).values()
+    assert found.formula == "1.2 Dead + factor x [1.6 load]" and found.factors == {"Dead": 1.2, "load": 1.6}
+    live = found.plan.loads[1]
+    assert live.low == pytest.approx(-live.q / 2) and all(load.factored for load in found.plan.loads)
+
+
+def test_the_users_combinations_run_beside_the_codes():
+    found = named(span(G, Q), loads="characteristic", combinations=[ylt.Combination("mine", {"Q": 2})])
+    assert list(found) == ["mine", "Q (dead x 1.35)", "Q (dead x 1)"]
+
+
+def test_live_loads_that_cancel_make_no_combination_unless_the_dead_load_is_to_be_designed_for():
+    slab = span(G, Q, replace(W, q=-2, psi0=1), strength=ylt.Johansen(9))
+    assert "Q with W (dead x 1)" not in named(slab, loads="characteristic")
+    assert "W with Q (dead x 1)" in named(slab, loads="characteristic")
+    assert "Q with W (dead x 1)" in named(slab, False, loads="characteristic")
+    apart = span(G, Q, replace(W, geometry=box(0, 0, 2.5, 2), q=-4, psi0=1))
+    assert "Q with W (dead x 1)" in named(apart, loads="characteristic")
+
+
+def test_a_case_that_never_accompanies_adds_no_combination():
+    assert len(named(span(G, Q, replace(W, psi0=0)), loads="characteristic")) == 6
+
+
+def test_four_live_cases_are_the_most():
+    loads = [replace(Q, case=case, name=case) for case in "abcde"]
+    assert len(named(span(G, *loads[:4]), loads="characteristic")) == 64
+    with pytest.raises(ylt.InputError, match="at most 4"):
+        named(span(G, *loads), loads="characteristic")
+
+
+def test_the_dead_load_alone_is_listed_with_its_factors():
+    found = named(span(G, W), loads="characteristic")["dead load alone"]
+    assert (found.formula, found.applied, found.factors) == ("factor x [1.35 G]", {"g": 1.35}, {})
+    assert {name: (one.formula, one.applied) for name, one in named(span(G, W)).items()} == {
+        "all loads": ("dead + factor x [load]", {"g": 1, "w": 1}),
+        "dead load alone": ("factor x [dead]", {"g": 1}),
+    }
+    assert len(named(span(G, W), False, loads="characteristic")) == 2
+    assert len(named(span(G, W), loads="characteristic", combination="W (dead x 1)")) == 1
+
+
+def test_a_combination_of_dead_load_alone_serves_a_design_only():
+    options = {"combinations": [ylt.Combination("a", {"G": 1.35})]}
+    assert list(named(span(G, Q), False, **options)) == ["a"]
+    with pytest.raises(ylt.InputError, match="no load for the load factor"):
+        named(span(G, Q), **options)
+
+
+@pytest.mark.parametrize(
+    ("loads", "options", "cause"),
+    [
+        ([G, Q], {"combinations": [ylt.Combination("a", {"G": 1, "S": 1})]}, "'a' names the unknown case 's'"),
+        ([G, Q], {"combinations": [ylt.Combination("a", {"G": 1}, ["Q"])]}, "no finite factor"),
+        ([G, replace(Q, factored=True)], {"loads": "characteristic"}, "factored twice"),
+        ([G, Q], {"loads": "characteristic", "combination": "b"}, "no combination 'b'"),
+    ],
+)
+def test_combinations_that_cannot_be_meant(loads, options, cause):
+    with pytest.raises(ylt.InputError, match=cause):
+        named(span(*loads), **options)
+
+
+def test_one_answer_has_the_worst_of_every_combination():
+    plan, failing = sound()._evidence.plan, Check("shear", "", (0, 0), Finding("", "", {}, 1.1, 1))
+    reactions = tuple(replace(one, greatest=99.0) for one in sound().at_load.reactions)
+    other = {"checks": (failing,), "converged": False, "arranged": False, "warnings": ("take care",)}
+    other |= {"at_load": replace(sound().at_load, reactions=reactions), "questions": (Question("shear", "here", ""),)}
+    answers = iter([replace(sound(), lower=None, upper=2.0), replace(sound(), lower=None, upper=1.5, **other)][::-1])
+    loadings = [Loading("bad", plan, "formula", {"Q": 2}, {"q": 2}), Loading("good", plan)]
+    found = governing(lambda *_: next(answers), loadings, Clock(cores=1))
+    bad, good = found.combinations
+    assert (bad.name, bad.loads, bad.factors, bad.applied) == ("bad", "formula", {"Q": 2}, {"q": 2})
+    assert (bad.a_check_fails, bad.unchecked, bad.converged, bad.estimates) == (True, True, False, None)
+    assert (good.a_check_fails, good.unchecked, good.converged) == (False, False, True)
+    assert found.governing == found.checks[0].combination == "bad"
+
+    answers = iter([replace(sound(), lower=None, upper=3.0, **other), replace(sound(), lower=None, upper=2.0)])
+    found = governing(lambda *_: next(answers), loadings, Clock(cores=1))
+    assert (found.governing, found.converged, found.arranged, found.warnings) == (
+        "good",
+        False,
+        False,
+        ("bad: take care",),
+    )
+    assert found.at_load.reactions[0].greatest == 99

@@ -11,6 +11,7 @@ from tests.support.slabs import DATA, ONE_WAY_GEO, across, assert_brackets, some
 from ylt_plugin.assessment.check import Check, worst_of
 from ylt_plugin.codes.en1992 import EN1992
 from ylt_plugin.codes.finding import Finding
+from ylt_plugin.codes.punch import LinkResult, Links
 from ylt_plugin.placing.resolve import resolve
 
 ULS = {"combinations": [ylt.Combination("ULS", {"G": 1.35, "Q": 1.5})], "arrange": False}
@@ -37,6 +38,21 @@ def test_a_check_passes_up_to_its_resistance(demand, passes):
 def test_the_worst_check_at_each_place_is_kept():
     made = [Check("shear", "", (x, 0), Finding("", "", {}, v, 1)) for x, v in [(0, 0.5), (0, 1.2), (1, 0.7), (1, 0.3)]]
     assert [check.utilisation for check in worst_of(made)] == [1.2, 0.7]
+
+
+def test_of_links_that_pass_those_that_are_needed_most_are_kept():
+    def linked(used, overstress):
+        links = LinkResult(1, 1, 1, Links(8, 8, 100, 2))
+        return Check("punching", "", (0, 0), Finding("", "", {}, used, 1), overstress=overstress, links=links)
+
+    none = replace(linked(0.99, 0.99), links=None)
+    assert worst_of([none, linked(0.98, 1.1), linked(0.9, 1.4)])[0].overstress == 1.4
+    assert worst_of([linked(1.1, 1.2), linked(1.2, 1.1), linked(0.9, 1.4)])[0].utilisation == 1.2
+
+
+def test_a_wall_has_one_check_wherever_along_it_that_is_worst():
+    made = [Check("shear", "", (0, y), Finding("", "", {}, y / 10, 1), run=(0, 0, 0, 9)) for y in (2, 7)]
+    assert [check.position for check in worst_of(made)] == [(0, 7)]
 
 
 @pytest.mark.parametrize(

@@ -73,20 +73,21 @@ def test_expressions(rule, arguments, value):
 
 
 @pytest.mark.parametrize(
-    ("finding", "demand", "resistance"),
+    ("rule", "arguments", "demand", "resistance"),
     [
-        (CODE.ductility(40, 200, 50), 0.2, 0.25),
-        (CODE.ductility(40, 200, 55), 0.2, 0.15),
-        (CODE.minimum_steel(400, 200, 30, 500), 301.23, 400),
-        (CODE.minimum_steel(400, 200, 30, 400), 376.54, 400),
-        (CODE.minimum_steel(400, 200, 20, 500), 260, 400),
-        (CODE.minimum_steel(400, 200, 50, 500), 423.45, 400),
-        (CODE.minimum_steel(400, 200, 60, 500), 452.89, 400),
-        (CODE.distribution_steel(150, 1000), 200, 150),
-        (CODE.shear(90, 200, 0.005, 30), 90, 118.378),
+        (CODE.ductility, (40, 200, 50), 0.2, 0.25),
+        (CODE.ductility, (40, 200, 51), 0.2, 0.15),
+        (CODE.minimum_steel, (400, 200, 30, 500), 301.23, 400),
+        (CODE.minimum_steel, (400, 200, 30, 400), 376.54, 400),
+        (CODE.minimum_steel, (400, 200, 20, 500), 260, 400),
+        (CODE.minimum_steel, (400, 200, 50, 500), 423.45, 400),
+        (CODE.minimum_steel, (400, 200, 51, 500), 425.86, 400),
+        (CODE.distribution_steel, (150, 1000), 200, 150),
+        (CODE.shear, (90, 200, 0.005, 30), 90, 118.378),
     ],
 )
-def test_findings(finding, demand, resistance):
+def test_findings(rule, arguments, demand, resistance):
+    finding = rule(*arguments)
     assert (finding.demand, finding.resistance) == pytest.approx((demand, resistance), rel=1e-4)
     assert finding.utilisation == pytest.approx(demand / resistance, rel=1e-4)
 
@@ -99,10 +100,10 @@ def test_the_stress_block(fck, fyk, x, moment):
     assert (found.x, found.moment) == pytest.approx((x, moment), rel=1e-4)
 
 
-@pytest.mark.parametrize(("fck", "most"), [(30, 4540), (70, 7968)])
+@pytest.mark.parametrize(("fck", "most"), [(30, 4540), (70, 7968), (55, 7637.6)])
 def test_bars_yield_until_the_concrete_crushes_first(fck, most):
-    """x / d is then ecu / (ecu + fyd / Es): 0.617 for C30, and 0.550 for C70."""
-    assert CODE.bending(0.995 * most, 200, fck, 500).yields and not CODE.bending(1.005 * most, 200, fck, 500).yields
+    """x / d is then ecu / (ecu + fyd / Es): 0.617 for C30, 0.590 for C55 and 0.550 for C70."""
+    assert CODE.bending(0.9995 * most, 200, fck, 500).yields and not CODE.bending(1.0005 * most, 200, fck, 500).yields
 
 
 def test_the_grades_of_steel_count():
@@ -242,3 +243,87 @@ def test_what_links_can_do(overstress, h, links, passes, advice):
 def test_links_do_nothing_for_the_face():
     found = with_links(CODE, "auto", replace(INNER, force=500, contact=0.6), SLAB)
     assert found.finding.utilisation == pytest.approx(575 / 120 / 4.224) and "h=280" in found.advice
+
+
+@pytest.mark.parametrize(
+    ("place", "part", "u0"), [("inside", 1, 2.0), ("edge", 1, 1.0), ("edge", 0.5, 0.7), ("corner", 1, 0.6)]
+)
+def test_the_perimeters_in_the_schedule(place, part, u0):
+    found = plain(CODE, replace(INNER, place=place, part=part, contact=2, relief=20), replace(SLAB, ratio=0.03))
+    assert [found.values[key] for key in ("V", "u1", "u0", "rho")] == pytest.approx([280, U1, u0, 0.02])
+
+
+def test_the_greater_beta_counts():
+    punch = replace(INNER, axes=(replace(SQUARE, eccentricity=0.3), replace(SQUARE, eccentricity=0.4)))
+    assert plain(CODE, punch).values["beta"] == pytest.approx(1.75)
+
+
+@pytest.mark.parametrize(
+    ("axes", "is_round", "beta"),
+    [
+        ((replace(SQUARE, eccentricity=0.3, modulus=9), replace(SQUARE, eccentricity=0.4, modulus=9)), True, 1.7854),
+        ((replace(SQUARE, eccentricity=0.02, modulus=9), replace(SQUARE, eccentricity=0.4, modulus=9)), False, 1.1098),
+        ((replace(SQUARE, eccentricity=0.05, modulus=9), replace(SQUARE, eccentricity=0.4, modulus=9)), False, 1.6047),
+        ((replace(TO_EDGE, eccentricity=0.003, modulus=9), SQUARE), False, U1 / (U1 - 0.4)),
+        ((replace(TO_EDGE, eccentricity=0.005, modulus=9), SQUARE), False, 1 + 0.6 * 0.255 * U1 / 9),
+        ((TO_EDGE, replace(SQUARE, eccentricity=0.9, size=0.8, modulus=9)), False, U1 / (U1 - 0.4) + 0.06 * U1),
+        ((replace(TO_EDGE, size=2.3), SQUARE), False, 4),
+    ],
+)
+def test_where_one_expression_for_beta_gives_way_to_another(axes, is_round, beta):
+    assert beta_of_moment(replace(INNER, axes=axes, is_round=is_round), 200) == pytest.approx(beta, rel=1e-4)
+
+
+@pytest.mark.parametrize("length_at", [None, round_square(0.15)])
+def test_the_face_can_govern(length_at):
+    found = CODE.punching(replace(INNER, contact=0.3), SLAB, None, length_at)
+    assert (found.finding.clause, found.overstress) == ("6.4.5(3)", pytest.approx(345 / 200 / U1 / 0.59189, rel=1e-4))
+
+
+@pytest.mark.parametrize(("force", "h", "d"), [(900, 250, 200), (1400, 250, 200), (400, 170, 130), (245, 150, 110)])
+def test_the_depth_at_which_links_would_do(force, h, d):
+    """With 1000 mm2/m, and no links under 200 mm."""
+    punch, slab = replace(INNER, force=force, contact=9, outer=1.6 + 4e-3 * math.pi * d), Concrete(h, d, 1 / d, 30, 500)
+
+    def takes(h_more):
+        deep = d + h_more
+        k = min(2, 1 + (200 / deep) ** 0.5)
+        v = max(0.12 * k * (3000 / deep) ** (1 / 3), 0.035 * k**1.5 * 30**0.5)
+        return (1.5 if h + h_more >= 200 else 1) * v * (1600 + 4 * math.pi * deep) * deep / 1150
+
+    needed = h + next(more for more in range(5, 500, 5) if takes(more) >= force)
+    assert f"h={needed} mm" in with_links(CODE, "auto", punch, slab).advice
+
+
+def test_links_of_mild_steel_in_a_deep_slab_yield_before_their_effective_strength():
+    punch = replace(INNER, force=1.2 * 0.59189 * U1 * 200 / 1.15)
+    found = with_links(CODE, Links(10, 14, 150, 3), punch, replace(SLAB, fyk=230))
+    assert found.links.resistance == pytest.approx(0.75 * 0.59189 + 1.5 * 1099.6 * 200 / 150 / (1000 * U1), rel=1e-4)
+    assert found.links.outer_perimeter == pytest.approx(1.2 * U1, rel=1e-4)
+
+
+def test_a_slab_of_200_may_have_links_and_a_footing_may_not():
+    punch = replace(INNER, force=1.2 * 0.59189 * U1 * 200 / 1.15)
+    found = with_links(CODE, "auto", punch, replace(SLAB, h=200))
+    assert found.finding.utilisation <= 1 and found.advice is None
+    assert with_links(CODE, "auto", replace(punch, force=2 * punch.force, depths=1, contact=9)).links is None
+
+
+@pytest.mark.parametrize("part", [1, 0.5])
+@pytest.mark.parametrize(
+    ("area", "outer", "fck", "chosen"),
+    [
+        (1, 4500, 30, Links(8, 11, 150, 2)),  # the second ring is 3171 long, with legs 300 apart
+        (4.3, 4500, 30, Links(8, 13, 150, 2)),  # for strength
+        (4.5, 4500, 30, Links(10, 11, 150, 2)),  # as 14 legs of 8 would be too many
+        (1, 5500, 30, Links(8, 14, 150, 3)),
+        (1, 4500, 130, Links(8, 12, 150, 2)),  # for the least size of a leg
+    ],
+)
+def test_the_lightest_links(area, outer, fck, chosen, part):
+    need = en1992_links.Need(
+        part * area, part * outer, replace(SLAB, fck=fck), lambda a: part * round_square(0.4)(a), part
+    )
+    assert en1992_links.lightest(need) == chosen
+    least = [one for one in en1992_links.detailing(chosen, need) if one.clause == "9.4.3(2)"][0].demand
+    assert least == pytest.approx(16 * fck**0.5 * round_square(0.4)(150 * chosen.rings - 50) / chosen.legs)

@@ -10,6 +10,7 @@ from ..assessment.ends import sharp_places
 from ..bounds import at_load
 from ..bounds.lower import SafeField
 from ..bounds.lower_rounds import lower_work
+from ..bounds.reactions import MemberForce
 from ..errors import reported
 from ..model.supports import ANY
 from ..placing.arranged import Pieces
@@ -41,13 +42,15 @@ def field_at_load(plan: Plan, safe: SafeField, factor: float, copies: int, clock
 
 @dataclass(frozen=True)
 class Checked:
-    """The checks under one combination, with the `moments` and the reactions that they were made from."""
+    """The checks under one combination, with the `moments` and the reactions that they were made from.
+    `shifts` is the force that yielding has moved to each support."""
 
     assessment: Assessment
     moments: SafeField | None = None
     at_load: AtLoad | None = None
     warnings: tuple[str, ...] = ()
     defaults: tuple[str, ...] = ()
+    shifts: tuple[float, ...] = ()
 
     @classmethod
     def without_moments(cls, plan: Plan) -> "Checked":
@@ -113,7 +116,8 @@ class DesignLoad:
             defaults.append(BEAM_STIFFNESS)
         demand = Demand.of(moments, unique, self.pieces, failures)
         assessment = assessed(plan, demand, failures)
-        return Checked(assessment, moments, AtLoad(factor, demand.reactions, unique), tuple(failures), tuple(defaults))
+        reactions = AtLoad(factor, demand.reactions, unique)
+        return Checked(assessment, moments, reactions, tuple(failures), tuple(defaults), demand.shifts)
 
     def added_to(self, answer: Answer, safe: SafeField | None, clock: Clock) -> Answer:
         on_whole = answer._evidence.safe
@@ -127,12 +131,19 @@ def forces_add(plan: Plan) -> bool:
     return all(support.limits == (ANY, ANY) for support in plan.supports if support.holds)
 
 
-def elastic_only(plan: Plan, heavier: SafeField, pieces: Pieces | None, _: Clock) -> Checked:
-    """Under less dead load than a field that was found already. The forces are greater there, but a column's moment may
-    count for more here."""
-    moments, failures = at_load.elastic_field(plan, heavier.field.mesh, factor=heavier.load_factor), list[str]()
+def _either_way(force: MemberForce, shift: float) -> MemberForce:
+    assert force.greatest is not None and force.least is not None
+    return replace(force, greatest=force.greatest + max(shift, 0), least=force.least + min(shift, 0))
+
+
+def elastic_only(plan: Plan, heavier: Checked, pieces: Pieces | None, _: Clock) -> Checked:
+    """Under less dead load than a combination that was checked already. The forces are greater there, but a column's
+    moment may count for more here. The envelope allows for as much yielding as there was there, or for none."""
+    assert heavier.moments is not None
+    mesh, factor, failures = heavier.moments.field.mesh, heavier.moments.load_factor, list[str]()
+    moments = at_load.elastic_field(plan, mesh, factor=factor)
     demand = Demand.of(moments, True, pieces, failures)
-    reactions = AtLoad(moments.load_factor, demand.reactions, False)
+    reactions = AtLoad(factor, tuple(map(_either_way, demand.reactions, heavier.shifts)), False)
     return Checked(assessed(plan, demand, failures), moments, reactions, tuple(failures))
 
 

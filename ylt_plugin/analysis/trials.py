@@ -13,7 +13,7 @@ import numpy as np
 
 from ..bounds import lower_rounds
 from ..bounds.lower import Lower, SafeField
-from ..geometry import segments_of
+from ..geometry import Array, segments_of
 from ..meshing.mesh import Mesh
 from ..model.slab import Load
 from ..placing.arranged import Pieces, State
@@ -23,6 +23,7 @@ from ..solvers.clock import Clock
 from ..solvers.jobs import Chain, Job, Jobs
 from .answer import Answer
 from .bracket import ROUGH, as_solved
+from .neutral_lines import WORTH_A_CUT, Division, division_for
 from .survey import PANEL
 
 TITLE = "the lower bound under another load"
@@ -104,6 +105,7 @@ class Trial:
     bounds: list[float] = field(default_factory=list)
     last: Lower | None = None
     answer: Answer | None = None
+    division: Division | None = None
 
     @property
     def own_bound(self) -> float:
@@ -148,6 +150,14 @@ class Trials:
         heavier = None if case.heavier is None else self.each.get(Key(case.heavier, key.state))
         return max(self.each[key].own_bound, case.share * heavier.own_bound if heavier else 0.0)
 
+    def wanted_cuts(self) -> Array | None:
+        """Those that promise the least load factor, if that is below all the bounds so far."""
+        least = min(filter(None, map(self.bound, self.each)), default=0.0)
+        promised = {key: one.division.share * self.bound(key) for key, one in self.each.items() if one.division}
+        key = min(promised, key=promised.__getitem__, default=None)
+        division = self.each[key].division if key and promised[key] < (1 - WORTH_A_CUT) * least else None
+        return division.cuts if division else None
+
     def of_case(self, number: int) -> list[Key]:
         return [key for key in self.each if key.case == number]
 
@@ -171,6 +181,8 @@ class Trials:
             solved = found.moments.mesh
             work = case.pieces.pressures(solved.corners.mean(axis=1)) @ (found.deflection * solved.areas)
             self.add(Key(key.case, case.pieces.followed(key.state, work, max(self.gap, WORTH_FOLLOWING))))
+        if found and found.safe and case.pieces:
+            trial.division = division_for(case.pieces, key.state, found.moments.mesh, found.deflection)
         return found
 
     def _next_mesh(self, trial: Trial) -> Mesh:

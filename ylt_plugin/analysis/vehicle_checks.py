@@ -20,7 +20,7 @@ from .findings import AtLoad
 
 MOST_ROUNDS = 5
 ROOM = 1.02  # the factor that a mesh must carry for the field at the design load to be sought on it
-TITLE = "shear and punching at another place of the load"
+TITLE = "finding the forces with the load at another place"
 
 
 def _assessment(plan: Plan, failures: list[str], clock: Clock) -> tuple[Assessment, AtLoad]:
@@ -63,7 +63,8 @@ def with_checks_at(answer: Answer, plans: Sequence[Plan], untried: int, clock: C
     if missed and concrete_of(answer._evidence.plan):
         load = "the vehicles" if kind == VEHICLE else "the live load"
         what = f"shear and punching at {missed} of the {untried + len(plans)} places where {load} may be worst"
-        questions.append(Question(kind, what, "raise --time-limit, or analyse the route in shorter parts"))
+        mend = "raise --time-limit" if clock.ran_out.is_set() else "strengthen the slab, which is near collapse there"
+        questions.append(Question(kind, what, "analyse the route in shorter parts" if untried else mend))
     checks = [*answer.checks, *(check for one in found for check in one.checks)]
     return replace(
         answer,

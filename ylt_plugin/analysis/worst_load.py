@@ -16,6 +16,7 @@ from ..bounds.lower_rounds import lower_work
 from ..elements import bernstein
 from ..elements.deflection import Deflections, Mechanism
 from ..errors import AnalysisError, InputError, MechanismError, prefix, reported
+from ..geometry import Array
 from ..meshing.slab_mesh import SlabMesh
 from ..model.numbers import counted
 from ..model.questions import ARRANGEMENT, LOADS, Question
@@ -33,15 +34,15 @@ from .dead_load import require_dead_load_carried
 from .design_load import TITLE, Checked, DesignLoad, elastic_only, forces_add, with_envelope
 from .findings import Arrangement
 from .loadings import Loading
+from .neutral_lines import division_for
 from .settings import Settings
 from .trials import MOST_TRIED, Case, Key, Trials, cases_of
 from .vehicle_checks import with_checks_at
 
 Analysis = Callable[[Plan, Settings, Clock], Answer]
-Settled = Callable[
-    [float, Sequence[Checked]], None
-]  # is told the least lower bound and the checks, once both are known
-MOST_ANALYSES = 4
+# It is told the least lower bound and the checks, once both are known.
+Settled = Callable[[float, Sequence[Checked]], None]
+MOST_ANALYSES, MOST_DIVISIONS = 4, 3
 RESERVE = 1.1  # the factor that a mesh must carry for the field at the design load to be sought on it at once
 CLEARLY = (0.003, 0.05)  # by which a trial must be worse than a whole load to be analysed first: on a panel, on a floor
 OWN_GAP = 0.9  # share of the gap to which the worst is bracketed, which leaves the others some room
@@ -98,7 +99,7 @@ class Search:
         safe = case.field_for(reserve * factor) or max(case.fields, key=lambda one: one.bound, default=None)
         plan = case.plan.copy()
         if heavier and heavier.moments and forces_add(plan) and heavier.moments.load_factor == factor:
-            work, run = 0.3, partial(elastic_only, plan, heavier.moments, pieces)
+            work, run = 0.3, partial(elastic_only, plan, heavier, pieces)
         elif safe and safe.bound >= factor * (1 - 1e-9):
             work, run = 3.0, partial(DesignLoad(Folded(plan, plan), pieces).checked, safe, safe, factor)
         else:
@@ -186,6 +187,11 @@ class Search:
             trial.answer = analysis(trial.plan.copy(), replace(self.settings, gap=gap), clock)
         except (InputError, AnalysisError) as error:
             raise self._named(error, key.case) from None
+        mechanism = trial.answer._evidence.mechanism
+        if case.pieces and mechanism:
+            trial.division = division_for(
+                case.pieces, key.state, mechanism.field.mesh, mechanism.field.values.mean(axis=1)
+            )
         if key.state == case.whole and trial.answer._evidence.safe:
             case.fields.append(trial.answer._evidence.safe)
         return trial.answer
@@ -267,15 +273,39 @@ class Search:
         return found
 
 
+def _with_cuts(loading: Loading, cuts: Array) -> Loading:
+    earlier = loading.plan.cuts
+    return replace(
+        loading, plan=replace(loading.plan, cuts=cuts if earlier is None else np.concatenate([earlier, cuts]))
+    )
+
+
 def under_worst_load(
     analysis: Analysis, loadings: Sequence[Loading], settings: Settings, clock: Clock, settled: Settled | None = None
 ) -> Answer:
-    """`analysis` gives the bounds and the pattern under one load, with no checks."""
+    """`analysis` gives the bounds and the pattern under one load, with no checks. If a mechanism shows that a part of a
+    bay is worse than the whole, the search begins again with that bay divided."""
     for loading in loadings:
         require_stable(loading.plan)
-    trials = Trials(cases_of([loading.plan for loading in loadings]), settings.gap)
-    search, has_bounds = Search(loadings, trials, settings), settings.method in ("auto", "bounds")
-    search.settle(clock.share(0.85), has_bounds)
+    for divisions in range(MOST_DIVISIONS + 1):
+        trials = Trials(cases_of([loading.plan for loading in loadings]), settings.gap)
+        search, is_last = Search(loadings, trials, settings), divisions == MOST_DIVISIONS
+        search.settle(clock.share(0.85), has_bounds=settings.method in ("auto", "bounds"))
+        cuts = trials.wanted_cuts()
+        if cuts is None or is_last or clock.ran_out.is_set():
+            answer, cuts = _bracketed(search, analysis, clock, settled if cuts is None else None), trials.wanted_cuts()
+            if cuts is None:
+                return answer
+            if is_last or clock.ran_out.is_set():
+                break
+        loadings = [_with_cuts(loading, cuts) for loading in loadings]
+    what = "the live load on a part of a bay, which a mechanism shows to be worse than the whole bay"
+    left = Question(ARRANGEMENT, what, f"{MORE_TIME}, or draw the load where the slab sinks and solve that")
+    return replace(answer, questions=(*answer.questions, left))
+
+
+def _bracketed(search: Search, analysis: Analysis, clock: Clock, settled: Settled | None) -> Answer:
+    trials, loadings = search.trials, search.loadings
     doubts = search.dead_load_doubts(clock.with_grace()) if len(loadings) > 1 else []
     if settled and not doubts and len(search.checked) == len(loadings):
         settled(min(map(trials.bound, trials.each)), list(search.checked.values()))

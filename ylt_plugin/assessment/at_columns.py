@@ -9,6 +9,7 @@ import shapely
 from ..codes.punch import AUTO, Punch
 from ..codes.sections import Section
 from ..geometry import TOUCH, Geometry, components, only, parts, union
+from ..model.questions import PUNCHING, by_hand
 from ..model.sizes import sized_area
 from ..placing.marks import Member
 from .demand import Demand, Effects
@@ -68,6 +69,9 @@ class Columns:
     def _column(self, members: list[Member], area: Geometry, effects: Effects) -> Column:
         footprint = self.demand.footprint_of(members[0]) if len(members) == 1 else None
         states = self.demand.states(effects, footprint, LEVER * depth_at(self.demand.plan, area))
+        if footprint and footprint.takes_too_much(states[:, 1:]):
+            what = f"the moment on '{footprint.name}', which is more than the code lets the slab's edge hand over"
+            self.punching.checks.leave(PUNCHING, what, f"lower or leave out moment=, or {by_hand(PUNCHING)}", area)
         name, marks = " and ".join(dict.fromkeys(f"'{one.support.name}'" for one in members)), [m.mark for m in members]
         links = members[0].support.link_set if len({one.support.link_set for one in members}) == 1 else None
         return Column(Source(name, area.convex_hull, states, True, marks, "+".join(marks), links), effects)

@@ -182,26 +182,37 @@ class Demand:
         """[state, force or moment]: under the arrangements that make the force greatest or least, alone and together
         with the moment over this lever in each direction. A column takes no more than its limits."""
         ways = np.vstack([[0, 0], heading(np.arange(WAYS) * 2 * np.pi / WAYS) / lever])
+        if column:
+            # A column at its limit stays there until the elastic moment falls below that.
+            plastic, elastic = effects.whole[[0, -1], 1:] @ column.ways.T
+            at_limit = (np.abs(plastic) > 0.999 * column.limits) & (np.abs(elastic) > np.abs(plastic))
+            whole = effects.whole.copy()
+            whole[0, 1:] = np.where(at_limit, elastic, plastic) @ column.ways
+            effects = replace(effects, whole=whole)
         found = effects.worst_for(np.vstack([np.column_stack([np.full(len(ways), sign), ways]) for sign in (1, -1)]))
         if column:
             found[:, 1:] = np.clip(found[:, 1:] @ column.ways.T, -column.limits, column.limits) @ column.ways
         return found
 
     @cached_property
+    def shifts(self) -> tuple[float, ...]:
+        """The force that yielding has moved to each support."""
+        forces = (self.on_member(number).whole[:, 0] for number in range(len(self.members)))
+        return tuple(float(one[0] - one[-1]) * self.plan.frame.moment for one in forces)
+
+    @cached_property
     def reactions(self) -> tuple[MemberForce, ...]:
-        """The elastic-plastic ones under the whole load, with their envelope."""
+        """The elastic-plastic ones under the whole load, with their envelope. Under a part of the load the slab may
+        yield as much, or not at all."""
         frame, found = self.plan.frame, []
         for number, (member, own) in enumerate(zip(self.members, self._at_plastic)):
             effects, column = self.on_member(number), self.footprint_of(member)
-            greatest, least = (
-                float(one[0]) * frame.moment for one in (effects.plastic.greatest, effects.plastic.least)
-            )
+            effects = effects if self.pieces.shape[1] else effects.plastic
+            greatest, least = (float(one[0]) * frame.moment for one in (effects.greatest, effects.least))
             own = replace(own, greatest=greatest, least=least)
             if column:
                 x, y = (effects.whole[0, 1:] * frame.moment * frame.length).tolist()
-                moments = self.states(effects.plastic, column, 1e-9)[:, 1:] * frame.moment * frame.length
-                own = replace(
-                    own, moment=(x, y), greatest_moment=max(float(np.hypot(*moments.T).max()), np.hypot(x, y))
-                )
+                moments = self.states(effects, column, 1e-9)[:, 1:] * frame.moment * frame.length
+                own = replace(own, moment=(x, y), greatest_moment=float(np.hypot(*moments.T).max()))
             found.append(own)
         return tuple(found)

@@ -20,6 +20,7 @@ from .surroundings import Surroundings
 ROUND = 0.95  # share of its circle that a round column fills
 COVERED = 1.0  # depths past the last perimeter that was checked, within which the shear is still that force's
 SLIGHT = 0.02  # a force the other way is checked too, if it is over this share of the greatest
+STRAIGHT = 1 / 40  # W1 over the square of its length, under which a perimeter is straight; round a column it is 1 / 10
 Outline = Callable[[float], Perimeter]  # at a distance from the face, in the plan's units
 
 
@@ -80,6 +81,8 @@ def _axes(whole: Geometry, perimeter: Perimeter, around: Surroundings) -> list[t
         at_edge = number < len(perimeter.outward)
         centroid = float(np.average(offsets @ way, weights=lengths)) if at_edge else 0.0
         modulus = float(np.abs(offsets @ way - centroid) @ lengths)
+        if modulus < STRAIGHT * lengths.sum() ** 2:
+            modulus = np.inf  # across a perimeter that cuts the whole slab, the moment passes in bending
         size, width = float(np.ptp(corners @ way)), float(np.ptp(corners @ left_of(way)))
         found.append((way, Axis(0.0, size, width, modulus, at_edge, centroid)))
     return found

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.answer import Answer
@@ -18,7 +19,7 @@ from ..model.numbers import up
 from ..placing.plan import Plan
 from .canvas import FONT, WIDTH, Canvas, Size, lines, path_of
 from .checks import percent
-from .sketch import GREY, HOGGING, SAGGING, Sketch, model_sketch
+from .sketch import GREY, HOGGING, LIVE, SAGGING, Sketch, model_sketch
 from .summary import headlines, labelled
 from .verdict import beside_verdict
 
@@ -86,7 +87,10 @@ def mechanism_figure(answer: Answer, height: float = HEIGHT, title: bool = False
         assert mechanism is not None
         x, y, values = _sampled(canvas, mechanism.field)
         _contours(canvas, x, y, values, np.linspace(min(values.min(), 0) - 1e-6, values.max(), 11), "YlOrBr")
-        caption = "The mechanism: darker where it deflects more"
+        caption = "The mechanism: darker where it sinks more"
+        if answer.arrangement and not answer.arrangement.whole:
+            shade = PathPatch(path_of(answer.arrangement.loaded), fc=LIVE, alpha=0.25, lw=0, zorder=2)
+            canvas.axes.add_artist(shade)
     canvas.draw(sketch.name_members())
     above = [answer.slab.name, *headlines(answer), *beside_verdict(answer)] if title else []
     return canvas.finished(above, [caption, _key(sketch)], coordinates=True)

@@ -254,7 +254,7 @@ class Sketch:
             if support.bends:
                 text += f" m={support.m:.4g}" + (f" m_top={support.m_top:.4g}" if support.m != support.m_top else "")
             text += (f" m_top={support.fixity or 0:.4g}" if support.fixity is not None else "") + (
-                " lifts" if support.liftoff else ""
+                " may lift" if support.liftoff else ""
             )
             for key in ("push", "pull", "moment"):
                 if getattr(support, key) is not None and member.mark in first_marks:

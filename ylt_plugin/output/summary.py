@@ -8,6 +8,7 @@ from ..analysis.failure import in_words
 from ..analysis.findings import Arrangement, Connection
 from ..errors import printable
 from ..model.numbers import at, counted, down, up
+from ..model.questions import ARRANGEMENT
 from ..model.verdict import CARRIES, still_open
 from .checks import check_lines, working_lines
 from .details import shown_bounds
@@ -168,7 +169,10 @@ def _arranged(answer: Answer, found: Arrangement) -> str:
     where = f"on {found.loaded.area:.4g}{unit(answer.units, 'area')} of the slab, which the picture shades"
     scope = "the safe value holds for those, and for every mix of them" if answer.lower else "there may be worse"
     where = "whole" if found.whole else where
-    return f"The live load is worst {where}; {found.tried} arrangements were tried, and {scope}"
+    tried = counted(found.tried, "arrangement was", "arrangements were")
+    if any(question.kind == ARRANGEMENT for question in answer.questions):
+        return f"So far the live load is worst {where}; {tried} tried, and others may be worse"
+    return f"The live load is worst {where}; {tried} tried, and {scope}"
 
 
 def findings(answer: Answer) -> Iterable[str]:

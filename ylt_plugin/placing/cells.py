@@ -103,7 +103,8 @@ def _between(xy: Array) -> tuple[Array, Array]:
 
 
 def _outwards(xy: Array, outer: Array, axes: Array) -> Array:
-    """From each outermost support. Where the outline turns there, one line is square to each side."""
+    """From each outermost support. Where their outline turns sharply there, its sides run on, since an overhang
+    tips about them."""
     if not len(outer):
         return np.array([[xy[0], xy[0] + 2 * way] for way in (*axes, *-axes)])
     found = []
@@ -117,6 +118,8 @@ def _outwards(xy: Array, outer: Array, axes: Array) -> Array:
                 normals.append(before)
             elif dot(left_of(before), after) < 0:
                 continue
+            else:
+                normals = [before, -after]
             for normal in normals:
                 square = np.vstack([axes, -axes])
                 nearest = square[(square @ normal).argmax()]
@@ -182,7 +185,7 @@ def cells_of(plan: Plan) -> list[Cell]:
     inner, outer = _between(xy)
     inner = inner[~shapely.crosses(as_lines(inner + 1e-4 * (inner[:, ::-1] - inner)), lines)] if len(inner) else inner
     cuts = np.concatenate([inner, _stopped_at(_outwards(xy, outer, plan.axes), slab), segments_of(lines, slab)])
-    points, edges = planar_graph(cuts, xy)
+    points, edges = planar_graph(cuts if plan.cuts is None else np.concatenate([cuts, plan.cuts]), xy)
     faces = list(shapely.get_parts(shapely.polygonize(as_lines(points[edges]))))
     faces = [face for face in faces if slab.contains(face.representative_point())]
     faces = _joined(faces, lines, min(nib_of(plan, piece) for piece in parts(slab, 2)))

@@ -94,20 +94,19 @@ def _footprint(plan: Plan, support: Support, piece: Geometry, mirrors: list[Mirr
         limits[:] = support.moment
     elif support.m_top is not None:
         limits = support.m_top * np.array([_width(shape, left_of(way)) for way in ways])
-    if (
-        section
-        and support.moment is None
-        and not any(beam.geometry.dwithin(piece, 4 * TOUCH) for _, beam in plan.beams)
-    ):
+    of_code = np.full(2, ANY)
+    if section and not any(beam.geometry.dwithin(piece, 4 * TOUCH) for _, beam in plan.beams):
         of_code = _code_limits(plan, shape, ways, section, held)
+    if support.moment is None:
         limits, by_code = np.minimum(limits, of_code), bool((of_code < limits).any())
     if section:
         stiffness = _stiffness(plan, support, shape, ways, section)
     centre = shapely.get_coordinates(shape.centroid)[0]
     found = Footprint(support.name, piece, centre, ways, limits, stiffness, by_code)
+    strict = replace(found, limits=of_code)
     for mirror in mirrors:
-        found = found.halved(piece, heading(mirror.angle))
-    return found
+        found, strict = (one.halved(piece, heading(mirror.angle)) for one in (found, strict))
+    return replace(found, handed_over=strict.limits) if (of_code < limits).any() else found
 
 
 def _footprints(plan: Plan) -> Iterator[Footprint]:

@@ -16,7 +16,8 @@ ANY = np.inf
 class Footprint:
     """One column, in the plan's units. It tilts about its `centre`, and a turn along one of its `ways` presses that
     side down. Each way has its most moment and its stiffness, which may be infinite. On a mirror line only the way
-    along that line is left, with the half's share of both. `by_code` says that the design code set a limit."""
+    along that line is left, with the half's share of both. `by_code` says that the design code set a limit. Where the
+    user's limit took the place of the code's, that is `handed_over`."""
 
     name: str
     geometry: Geometry
@@ -25,6 +26,7 @@ class Footprint:
     limits: Array
     stiffness: Array
     by_code: bool = False
+    handed_over: Array | None = None
 
     @property
     def may_turn(self) -> bool:
@@ -36,6 +38,10 @@ class Footprint:
         shares = np.abs(self.ways @ way)
         used = shares > 1e-9
         return float(self.limits[used] @ shares[used]), float(self.stiffness[used] @ shares[used] ** 2)
+
+    def takes_too_much(self, moments: Array) -> bool:
+        """Whether any of these, each towards x and y, is more than the slab can hand over."""
+        return self.handed_over is not None and bool((np.abs(moments @ self.ways.T) > self.handed_over).any())
 
     def fixed(self) -> Self:
         return replace(self, limits=self.limits + ANY, stiffness=self.stiffness + ANY, by_code=False)

@@ -93,7 +93,8 @@ class Plan:
     """`region` is what can bend: the outline less openings and column footprints, with the strips that carry beams
     over openings. `questions` are those that the drawing itself leaves open. `weak_clamps_fix` is the rule of release
     0.2.0, by which its results are verified: a clamp fixes a beam's end even if it has an `m_top`. `columns` are the
-    footprints one by one. `seams` are segments that meshes follow besides, so that one mesh can serve several loads."""
+    footprints one by one. `seams` are segments that meshes follow besides, so that one mesh can serve several loads.
+    `cuts` are segments that divide bays further."""
 
     source: Slab
     frame: Frame
@@ -108,6 +109,7 @@ class Plan:
     weak_clamps_fix: bool = False
     columns: tuple[Footprint, ...] = ()
     seams: Array | None = None
+    cuts: Array | None = None
 
     def _restored(self, load: Load) -> Load:
         frame = self.frame
