@@ -19,6 +19,8 @@ from ..model.numbers import down, up
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
 from ..solvers.jobs import Chain, Job, Jobs
+from ..yield_lines.layout import MOST_LINES
+from ..yield_lines.pattern import BY_HAND
 from .patterns import PatternSearch
 from .survey import Part, Survey
 
@@ -28,6 +30,7 @@ FULL = 0.85  # share of its limit at which a mesh is not worth another round
 # The solver's tolerance follows the gap between these limits. A field that need only pass a mark may be rough.
 LOWER_TOLERANCE, UPPER_TOLERANCE, ROUGH = (1e-7, 1e-3), (1e-6, 1e-3), 1e-2
 FAN_ROUNDS = 3  # on a panel with a concentrated force, before the pattern is awaited: its fan may be all that is needed
+PLAIN_ON_A_FLOOR = 2 * BY_HAND  # lines; thinning a floor's pattern further takes as long as finding it
 EXACT = 2e-4  # a pattern this near the lower bound cannot be bettered by enough to matter
 
 
@@ -170,7 +173,7 @@ class Bracket:
             triangles = min(len(last.field.mesh.triangles) * upper_rounds.GROWTH, upper_rounds.MOST_TRIANGLES)
         else:
             lines = NO_LINES if part.lines is None else part.lines
-            mesh = partial(upper_rounds.first_upper_mesh, plan, lines)
+            mesh = partial(upper_rounds.first_upper_mesh, plan, lines, None if self.is_panel else self._survey.last)
             triangles = 60 + 2 * (len(lines) + len(part.plan.features))
         tolerance = float(np.clip(self._open / 15, *UPPER_TOLERANCE))
 
@@ -211,7 +214,7 @@ class Bracket:
             part = self._part = self._moving_part()
             while part.rounds < FAN_ROUNDS and not part.full and self.is_panel and len(part.plan.hubs):
                 yield from self._upper_round(part)
-            while not part.settled and PATTERN in self._jobs.chains and not self._is_smooth:
+            while part.lines is None and PATTERN in self._jobs.chains and not self._is_smooth:
                 yield None
             while part.full and self._moving_part() is part:
                 yield None
@@ -233,9 +236,16 @@ class Bracket:
     def _is_smooth(self) -> bool:
         return all(zone.strength.is_simple and not zone.strength.forms_yield_lines for zone in self.plan.zones)
 
+    def _pattern_will_do(self, lines: int = MOST_LINES) -> bool:
+        """Whether the gap has closed, and a pattern of so few lines is as near the bound as the user needs.
+        Straight lines never come near that of a plate that bends, so there the best of them will do."""
+        if self._is_smooth and not (self._part and self._part.lines is not None):
+            return False
+        return self.closed and self.search.has_one_near(self.search.least if self._is_smooth else self.upper, lines)
+
     def _open_on(self, part: Part) -> float | None:
         """The gap, for as long as a better pattern on this part could narrow it."""
-        return None if part is not self._part or self._pattern_is_exact else self._open
+        return None if part is not self._part or self._pattern_is_exact or self._pattern_will_do() else self._open
 
     def _patterns(self, optimiser: str | None, own_mesh: bool) -> Chain:
         """With an optimiser for prediction, the pattern is to be shown."""
@@ -253,6 +263,8 @@ class Bracket:
                 yield None
                 continue
             yield from self.search.lay_out(part, seeds, partial(self._open_on, part), optimiser is not None)
+            if optimiser and part is self._part and not self._pattern_is_exact:
+                yield from self.search.simplified(part)
             if part is self._part:
                 done.append(part)  # one that was left midway is laid out again if it is returned to
 
@@ -266,17 +278,19 @@ class Bracket:
 
     def _priority(self, name: str) -> float | None:
         """Cores are shared in these proportions. The safe value comes first, and then for as long as its mesh seems
-        to hold a fair part of the gap. What only makes the pattern simpler comes last."""
+        to hold a fair part of the gap."""
         if (name in (LOWER, UPPER) or (name == PATTERN and not self._shown)) and self.closed:
+            return None
+        if name == PATTERN and self._pattern_will_do(BY_HAND if self.is_panel else PLAIN_ON_A_FLOOR):
             return None
         if name in self.first or (name == LOWER and len(self._survey.recent) < 2):
             return 1e6
-        if name == LOWER and (last := self._survey.last):
-            share = float(last.errors.sum()) / (self._open * abs(self.upper) or 1)
+        if name == LOWER and self._survey.last:
+            share = float(self._survey.last.errors.sum()) / (self._open * abs(self.upper) or 1)
             return float(np.clip(4 * share, 0.2, 4))
-        if name == PATTERN and not (self._part and self._part.settled):
+        if name == PATTERN and not (self._part and self._part.lines is not None):
             return 3.0  # the upper bound waits for it
-        return {UPPER: 1.5, PATTERN: 1.0, SIMPLE: 0.3}.get(name, 1.0)
+        return {UPPER: 1.5, PATTERN: 1.0 if self._shown else 0.3, SIMPLE: 0.3}.get(name, 0.5)
 
     def _record(self, triangles: int) -> None:
         self.history.append(Step(triangles * self.search.folded.copies, self.lower, self.upper))
@@ -304,7 +318,9 @@ class Bracket:
     def _pattern_chains(self, optimiser: str | None, own_mesh: bool) -> dict[str, Chain]:
         self._shown = optimiser is not None
         chains = {PATTERN: self._patterns(optimiser, own_mesh)} if self._shown or not self._is_smooth else {}
-        return chains | ({SIMPLE: self._simple_pattern()} if self._shown and self.search.simplify else {})
+        return chains | (
+            {SIMPLE: self._simple_pattern()} if self._shown and self.search.asked and self.search.simplify else {}
+        )
 
     def tighten(self, clock: Clock, optimiser: str | None = None) -> None:
         """Until the gap closes, the time runs out or the meshes are too large. With an optimiser for prediction, the

@@ -23,7 +23,6 @@ from ..yield_lines.layout import (
     LINE_PRICE,
     MOST_LINES,
     PANEL_NODES,
-    THINNABLE,
     Layout,
     layout_work,
     node_count,
@@ -31,7 +30,7 @@ from ..yield_lines.layout import (
 from ..yield_lines.network import Motion
 from ..yield_lines.nodal import solve_nodal, with_neutral_axes
 from ..yield_lines.optimise import optimise
-from ..yield_lines.pattern import lines_of
+from ..yield_lines.pattern import BY_HAND, lines_of
 from ..yield_lines.predict import NotPredictable, Prediction, predict
 from ..yield_lines.rationalise import neatened
 from .survey import Part
@@ -43,7 +42,6 @@ PANEL_TURNS, FLOOR_TURNS = 5, 3  # the most rounds of refining a layout
 MOST_CORNERS = 2000  # each is a node of the layout, whose program then takes minutes
 SETTLED = 5e-4  # a round of layout that gains less than this share has found nothing new
 PATIENCE = 2  # rounds that may gain too little
-DEAR_THINNING = 1.04  # a floor's fans cost 2 to 3% to thin; at more than this, it is worth another try
 MESH_LINES = 0.8  # for each node; past this, more lines cost more than a finer mesh along those that there are
 
 OpenGap = Callable[[], float | None]  # the gap as it stands; None ends the search
@@ -115,20 +113,16 @@ class PatternSearch:
     candidates: list[Candidate] = field(default_factory=list)
     predictions: tuple[Prediction, ...] = ()
     failures: list[str] = field(default_factory=list)
+    _layouts: dict[Part, Layout] = field(default_factory=dict)
 
     @property
     def least(self) -> float:
         return min((candidate.load_factor for candidate in self.candidates), default=np.inf)
 
-    @property
-    def _leeway(self) -> float:
-        return 0.0 if self.asked else self.simplify
-
-    @property
-    def _will_do(self) -> bool:
-        """Whether a pattern that can be checked by hand is within the leeway of the best."""
-        best = self.best
-        return best is not None and best.lines <= MOST_LINES and best.load_factor < self.least * (1 + self._leeway)
+    def has_one_near(self, upper: float, lines: int) -> bool:
+        """Whether one of so few lines is within `simplify` of an upper bound."""
+        near = [one for one in self.candidates if one.load_factor <= upper * (1 + self.simplify)]
+        return bool(self.simplify) and not self.asked and any(one.lines <= lines for one in near)
 
     def _layout(
         self, title: str, work: float, find: Callable[[Clock], Iterable[Motion]], essential: bool = False
@@ -189,83 +183,70 @@ class PatternSearch:
         return (yield from self._thinned(layout, motion, -np.inf))
 
     def _refined(self, layout: Layout, part: Part, motion: Motion, turn: int, seeds: Array, few: bool) -> Chain:
-        """One round. Until the part is settled, a better pattern is left in it for the upper bound's mesh to follow."""
+        """One round. A better pattern is left in the part, for the upper bound's mesh to follow."""
         count = node_count(part.plan, self.folded.copies)
         lay = partial(layout.refined, motion, part.guide, count, turn, seeds if turn == 0 else NO_LINES, few)
         work = layout_work(part.plan, count + len(motion.segments))
         found = (yield from self._layout("refining the pattern", work, _one(lay))) or motion
-        if not part.settled and found.load_factor < part.pattern:
+        if found.load_factor < part.pattern and len(found.segments) <= MESH_LINES * count:
             part.lines, part.pattern = found.segments, found.load_factor
-        part.settled |= part.lines is not None and len(part.lines) > MESH_LINES * count
         return found
 
     def _refined_freely(self, layout: Layout, part: Part, best: Motion, seeds: Array, open_gap: OpenGap) -> Chain:
-        """For the upper bound's sake, with any number of lines. It returns the best motion that can be thinned."""
-        slim, idle = best, 0
+        """For the upper bound's sake, with any number of lines."""
         for turn in range(PANEL_TURNS):
             gap = open_gap()
-            if gap is None or part.settled:
-                break
+            if gap is None or len(best.segments) > MESH_LINES * node_count(part.plan, self.folded.copies):
+                return
             found = yield from self._refined(layout, part, best, turn, seeds, few=False)
-            idle += found.load_factor > (1 - max(SETTLED / 3, gap / 10)) * best.load_factor
-            part.settled |= idle > 0 and turn > 0
+            if turn and found.load_factor > (1 - max(SETTLED, gap / 10)) * best.load_factor:
+                return
             best = found if found.load_factor < best.load_factor else best
-            slim = best if layout.lines_in(best) < THINNABLE else slim
-        part.settled = True
-        return slim
 
-    def _polished(
-        self, layout: Layout, part: Part, best: Motion, seeds: Array, open_gap: OpenGap, floor: bool
-    ) -> Chain:
-        """For the pattern's own sake, with few enough lines after each round.
-
-        With leeway, a panel's pattern will do once it is that near the best of any number of lines. A floor's rounds
-        are dear, and end when one gains under half of it, or the gap is no wider than it."""
-        if open_gap() is not None and (floor or not self._will_do):
+    def _polished(self, layout: Layout, part: Part, best: Motion, seeds: Array, open_gap: OpenGap) -> Chain:
+        """For the pattern's own sake, with few enough lines after each round."""
+        is_floor, idle = node_count(part.plan, self.folded.copies) > 2 * PANEL_NODES, 0
+        leeway = self.simplify if is_floor and not self.asked else 0.0  # a floor's rounds are dear
+        if open_gap() is not None:
             best = (yield from self._checkable(layout, best)) or best
-        leeway, idle = self._leeway * floor, 0
-        for turn in range(FLOOR_TURNS if floor else PANEL_TURNS):
-            if open_gap() is None or (self._will_do and not floor) or idle == (1 if leeway else PATIENCE):
+        for turn in range(FLOOR_TURNS if is_floor else PANEL_TURNS):
+            if open_gap() is None or idle == (1 if leeway else PATIENCE):
                 break
             refined = yield from self._refined(layout, part, best, turn, seeds, few=True)
+            if open_gap() is None:
+                break
             found = (yield from self._checkable(layout, refined)) or best
-            worth = max(SETTLED, leeway / 2)
-            gained = found.load_factor < (1 - worth) * best.load_factor and (open_gap() or 0) > leeway
-            best = found if found.load_factor < best.load_factor else best
             # A pattern that had to be thinned may do better from the same start with other fresh nodes.
-            again = found is not refined and (not leeway or best.load_factor > DEAR_THINNING * refined.load_factor)
-            idle += not gained and not again
-            part.settled |= idle > 0 and turn > 0
-        part.settled = True
-        return best
+            if found.load_factor > (1 - max(SETTLED, leeway / 2)) * best.load_factor and (found is refined or is_floor):
+                idle += 1
+            best = found if found.load_factor < best.load_factor else best
 
     def lay_out(self, part: Part, seeds: Array, open_gap: OpenGap, shown: bool) -> Chain:
-        """Sketches a pattern on the part, and refines it while a round gains enough. The upper bound waits for a
-        panel's pattern, so one that is to be simplified anyway is not thinned until it has settled."""
+        """Sketches a pattern on the part, and refines it while a round gains enough."""
         if len(part.plan.outline_graph[0]) > MOST_CORNERS:
-            part.settled = True
+            part.lines = NO_LINES
             if shown:
                 self.failures.append(f"no lines were laid out, as the part that moves has over {MOST_CORNERS} corners")
             return
-        layout = Layout(part.plan.copy(), self.folded.copies)
+        layout = self._layouts[part] = Layout(part.plan.copy(), self.folded.copies)
         count = node_count(part.plan, self.folded.copies)
         work, lay = layout_work(part.plan, count), partial(layout.sketched, part.guide, count)
         best = yield from self._layout("sketching the pattern", work, _one(lay), essential=not self.candidates)
         part.lines, part.pattern = (best.segments, best.load_factor) if best else (NO_LINES, np.inf)
-        floor = count > 2 * PANEL_NODES
-        part.settled = floor or not best
-        if not best:
+        if best and shown:
+            yield from self._polished(layout, part, best, seeds, open_gap)
+        elif best and count <= 2 * PANEL_NODES:
+            yield from self._refined_freely(layout, part, best, seeds, open_gap)
+
+    def simplified(self, part: Part) -> Chain:
+        """Thins the part's pattern for as long as it stays within `simplify` of the best."""
+        layout, simplest = self._layouts.get(part), self.chosen()
+        if not (self.simplify and layout and simplest and self.best) or (simplest.lines <= BY_HAND and not self.asked):
             return
-        if not shown or (self._leeway and not floor):
-            best = yield from self._refined_freely(layout, part, best, seeds, open_gap)
-        if shown:
-            best = yield from self._polished(layout, part, best, seeds, open_gap, floor)
-        if shown and self.simplify and open_gap() is not None and self.best:
-            simplest = self.chosen()
-            if layout.lines_in(best) > FEW_ENOUGH and simplest and simplest.lines <= MOST_LINES:
-                best = simplest.motion
-            if best:
-                yield from self._thinned(layout, best, self.best.load_factor * (1 + self.simplify))
+        own = [one for one in self.candidates if one.motion and one.motion.network.site is layout.site]
+        start = min(own, key=lambda one: (one is not simplest, one.merit), default=None)
+        if start and start.motion:
+            yield from self._thinned(layout, start.motion, self.best.load_factor * (1 + self.simplify))
 
     def simple_layout(self, part: Part) -> Chain:
         """Thinning keeps a pattern's general shape, and a simple pattern may have quite another."""

@@ -22,16 +22,15 @@ ASTRAY = (0.02, 3)  # a part is left if this share of the plastic work lies outs
 class Part:
     """A part of the slab in which the mechanism is sought. `triangles` marks it on the lower bound's first mesh.
 
-    `lines` is the best pattern for a mesh to follow, at the load factor `pattern`; it is `settled` once refining it
-    gains less than a mesh would. `last` is the last mechanism on such a mesh, which is `nested` if it holds the one
-    before, `stuck` if it gained little, and `full` if it cannot grow."""
+    `lines` is the best pattern for a mesh to follow, at the load factor `pattern`. `last` is the last mechanism on the
+    mesh that has `followed` such lines, which is `nested` if it holds the one before, `stuck` if it gained little, and
+    `full` if it cannot grow."""
 
     plan: Plan
     triangles: Array
     guide: Field | None
     lines: Array | None = None
     pattern: float = np.inf
-    settled: bool = False
     followed: Array | None = None
     last: Mechanism | None = None
     rounds: int = 0

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
-from scipy.integrate import simpson
 
 from ..codes.punch import INSIDE, Punch
 from ..codes.sections import Section
@@ -124,7 +123,7 @@ def _at_its_faces(pad: Pad, punching: Punching, section: Section) -> None:
         lines = [shapely.LineString([at * way - 2 * left_of(way), at * way + 2 * left_of(way)]) for at in places]
         shears = [abs(force_on(pad.pressures, line.buffer(-3, single_sided=True), 1, plan)) for line in lines]
         width = lines[0].intersection(plan.with_footprints).length
-        moment = simpson(shears, x=places) / width * plan.frame.moment
+        moment = np.trapezoid(shears, places) / width * plan.frame.moment
         capacity = float(section.criterion.capacity(way[None])[0][0])
         if moment > capacity * (1 + 1e-3):
             what = (

@@ -15,14 +15,15 @@ from ..meshing.slab_mesh import SlabMesh
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
 from ..strength.criteria import hinge_curvature
+from .fans import fan_spokes
 from .lower import Lower
 from .lower_rounds import FEWEST_CELLS, rings, spokes
 from .upper import upper_bound
 
 MOST_TRIANGLES = 6_500  # keeps the solver under 1.5 GB
 DEGREE = 5  # beats 4 and 6 for the same time
-CUT_SHARE, GROWTH = 0.55, 1.6  # of the gap is cut in each round, which then has about so many times the triangles
-FLOW_SHARES = (0.25, 0.85)  # of the lower bound's plastic work is cut as well: as a rule, and after a round in vain
+CUT_SHARE, GROWTH = 0.75, 1.9  # of the gap is cut in each round, which then has about so many times the triangles
+FLOW_SHARES = (0.3, 0.85)  # of the lower bound's plastic work is cut as well: as a rule, and after a round in vain
 WORKING = 0.05  # a hinge that turns by this share of the most keeps its place in the next mesh
 
 
@@ -32,8 +33,10 @@ def scout(plan: Plan, clock: Clock) -> Mechanism:
     return upper_bound(Deflections(SlabMesh(plan, mesh), 3), clock, 1e-4)
 
 
-def first_upper_mesh(plan: Plan, lines: Array) -> Mesh:
-    """Where there are lines, they bring the fans that the columns need."""
+def first_upper_mesh(plan: Plan, lines: Array, lower: Lower | None = None) -> Mesh:
+    """Where there are lines, they and the lower bound's moments bring the fans that the columns need."""
+    if lower and len(lines):
+        lines = np.concatenate([lines, fan_spokes(plan, lower)])
     fans = spokes(plan) if not len(lines) or spokes(plan) > 12 else 0
     return first_mesh(plan, max(FEWEST_CELLS, plan.region.area / span_spacing(plan) ** 2), fans, lines, rings(plan))
 
