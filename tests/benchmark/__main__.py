@@ -1,18 +1,12 @@
-"""Whole-process times and peak memory, as Markdown tables:  python -m tests.benchmark [SECTION]...
+"""Whole-process times and peak memory, as Markdown tables:  python -m tests.benchmark [SECTION]..."""
 
-The sections `panels` and `floors` also run the first release, which they take from git.
-"""
-
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 from pathlib import Path
 
 import ezdxf
@@ -21,39 +15,38 @@ import numpy as np
 
 from tests.support import decks
 from tests.support.slabs import DATA, JOHANSEN_CASES, REFERENCES, ROOT, SAMPLES, YLT, case_path, written
+from ylt_plugin.solvers.clock import SO_FAR
 from ylt_plugin.strength.ellipsoids import fit
 
-RELEASE = "c098f43"
 LIMIT = 40  # seconds for a panel
-FLOORS = {  # each with its options
-    "office_17_columns": (),
-    "round_columns": (),
-    "office_50_points": (),
-    "office_50_columns": (),
-    "office_146_columns": ("--time-limit", 300),
+FLOORS = DATA / "floors"
+BRACKETED = {  # each with its options
+    ROOT / "gmsh_scripts" / "flat_slab.geo": (),
+    FLOORS / "office_17_columns.geo": (),
+    FLOORS / "round_columns.geo": (),
+    FLOORS / "office_50_points.geo": (),
+    FLOORS / "office_50_columns.geo": (),
+    FLOORS / "office_146_columns.geo": ("--gap", "1.5%"),
 }
 
 
-@cache
-def released():
-    archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE, "ylt_plugin"])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall("released", filter="data")
-    return {"PYTHONPATH": str(Path("released").resolve())}
-
-
-def ylt(*arguments, old=False):
-    """The JSON of one run, with its seconds and its peak megabytes."""
-    command, environment = [YLT, *map(str, arguments), "--json"], os.environ | (released() if old else {})
+def ylt(*arguments):
+    """The JSON of one run, with its seconds, its peak megabytes, and the seconds until it first gave a verdict."""
+    command, settled = [YLT, *map(str, arguments), "--json"], None
     started = time.monotonic()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as run:
-        out = run.stdout.read()
+    with tempfile.TemporaryFile("w+") as out, subprocess.Popen(command, stdout=out, stderr=subprocess.PIPE) as run:
+        for line in run.stderr:
+            if settled is None and SO_FAR in line.decode():
+                settled = time.monotonic() - started
         usage = os.wait4(run.pid, 0)[2]
-    return json.loads(out or "{}") | {"s": time.monotonic() - started, "MB": usage.ru_maxrss / 1024}
+        seconds = time.monotonic() - started
+        out.seek(0)
+        found = json.loads(out.read() or "{}")
+    return found | {"s": seconds, "MB": usage.ru_maxrss / 1024, "settled": settled or seconds}
 
 
-def solve(model, *arguments, old=False):
-    return ylt("solve", model, "-o", "result.msh", *arguments, old=old)
+def solve(model, *arguments):
+    return ylt("solve", model, "-o", "result.msh", *arguments)
 
 
 def cost(run):
@@ -72,28 +65,19 @@ def table(*head):
 
 
 def panels():
-    table("case", "1%", "0.2%", f"0.2% at {RELEASE}", "times as fast")
+    table("case", "default method", "bounds to 1%", "bounds to 0.2%")
     for name in REFERENCES:
         bounds = (case_path(name), "--method", "bounds", "--time-limit", LIMIT)
-        loose, new, old = solve(*bounds), *(solve(*bounds, "--gap", "0.2%", old=old) for old in (False, True))
-        ratio = f"{'> ' * (not old['converged'])}{old['s'] / new['s']:.1f}" if new["converged"] else "-"
-        row(name, cost(loose), cost(new), cost(old), ratio)
+        row(name, cost(solve(case_path(name))), cost(solve(*bounds)), cost(solve(*bounds, "--gap", "0.2%")))
 
 
 def patterns():
-    table("case", "predict", "layout", "lines", "above the reference", "auto")
+    table("case", "predict", "layout", "lines", "above the reference")
     for name in JOHANSEN_CASES:
-        predict, layout, auto = (solve(case_path(name), "--method", m) for m in ("predict", "layout", "auto"))
+        predict, layout = (solve(case_path(name), "--method", method) for method in ("predict", "layout"))
         pattern = layout["pattern"]
         above = f"{pattern['load_factor'] / REFERENCES[name][1] - 1:+.2%}"
-        row(
-            name,
-            cost(predict) if "upper" in predict else "-",
-            cost(layout),
-            len(pattern["yield_lines"]),
-            above,
-            cost(auto),
-        )
+        row(name, cost(predict) if "upper" in predict else "-", cost(layout), len(pattern["yield_lines"]), above)
 
 
 def outcome(run):
@@ -106,19 +90,25 @@ def outcome(run):
     return f"{bracket} in {run['s']:.0f} s, {run['MB'] / 1024:.1f} GB{lines}"
 
 
+def verdicts():
+    table("floor", "time limit", "verdict", "shown after", "checks", "arrangements", "at the end")
+    for columns, limit in ((17, 20), (50, 60), (146, 180)):
+        model = FLOORS / f"office_{columns}_reinforced.geo"
+        run = solve(model, "--config", FLOORS / "design.toml", "--time-limit", limit)
+        found = (run["verdict"], f"{run['settled']:.0f} s", len(run["checks"]), run["arrangement"]["tried"])
+        row(model.stem, f"{limit} s", *found, outcome(run))
+
+
 def floors():
-    table("floor", "now", f"at {RELEASE}")
-    models = {ROOT / "gmsh_scripts" / "flat_slab.geo": ()} | {
-        DATA / "floors" / f"{n}.geo": o for n, o in FLOORS.items()
-    }
-    for model, options in models.items():
-        row(model.stem, *(outcome(solve(model, *options, old=old)) for old in (False, True)))
+    table("floor", "bracket and pattern")
+    for model, options in BRACKETED.items():
+        row(model.stem, outcome(solve(model, *options)))
 
 
-def growth():
-    table("floor", "bounds to 6%")
-    for name in (name for name in FLOORS if name.endswith("_columns") and name.startswith("office")):
-        row(name, cost(solve(DATA / "floors" / f"{name}.geo", "--method", "bounds", "--gap", "6%")))
+def arranging():
+    table("office_17_columns", "bracket and pattern")
+    for choice in ("no", "yes"):
+        row(f"`--arrange {choice}`", outcome(solve(FLOORS / "office_17_columns.geo", "--arrange", choice)))
 
 
 def others():
@@ -192,14 +182,16 @@ def reading():
     table("`ylt check` of", "cost")
     for name in ("plan.dxf", "deck.inp", "deck.bdf", "model.msh"):
         drawn = name == "plan.dxf"
-        run = ylt("check", name, *["--config", SAMPLES / "apartment_plan.toml"] * drawn)
+        options = ["--config", SAMPLES / "apartment_plan.toml"] if drawn else []
+        run = ylt("check", name, *options)
         size = f"{Path(name).stat().st_size / 1e6:.0f} MB" if drawn else "200,000 elements"
         row(f"a {Path(name).suffix} of {size}", cost(run) if "area" in run else "no result")
 
 
 if __name__ == "__main__":
     sections = {
-        section.__name__: section for section in (panels, patterns, floors, growth, connections, reading, others)
+        section.__name__: section
+        for section in (verdicts, floors, arranging, panels, patterns, connections, reading, others)
     }
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

@@ -128,7 +128,16 @@ def test_the_sketch_tells_everything_apart():
     slab = ylt.Slab([ylt.Zone(SQUARE, ylt.Johansen(25, 20, 30, 30, 15))], supports, loads)
     sketch = model_sketch(resolve(slab), {"force": "kN", "length": "m"}, 0.1)
     words = " | ".join([label.text for label in sketch.labels] + sketch.notes + sketch.key)
-    for text in ("W2 lifts", "B1 m=80", "C1", "live 6 kN/m", "dead 7 kN/m²", "mx=25 my=20 m_top=30", "5 m", "clamped"):
+    for text in (
+        "W2 may lift",
+        "B1 m=80",
+        "C1",
+        "live 6 kN/m",
+        "dead 7 kN/m²",
+        "mx=25 my=20 m_top=30",
+        "5 m",
+        "clamped",
+    ):
         assert text in words
     assert "clamped" not in " ".join(model_sketch(resolve(replace(slab, supports=supports[1:])), {}, 0.1).key)
 

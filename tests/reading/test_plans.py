@@ -192,7 +192,7 @@ def test_a_lone_pier_supports_at_a_point_and_a_narrow_room_is_asked_about(tmp_pa
 def test_what_is_not_taken_is_listed_at_once_and_marked(tmp_path, ylt_command):
     sheet = Sheet().draw("WALLS", box(0, 0, 0.2, 8), box(11.8, 0, 12, 8), line(4, 1, 4, 5), line(8, 2, 8, 6))
     _, text, _ = ylt_command("check", sheet.save(tmp_path), "--plot", "a.svg")
-    assert re.search(r"2 single line.*\(4, .*\(8, ", text) and "not taken" in (tmp_path / "a.svg").read_text()
+    assert re.search(r"single lines.*: 2, at \(4, .*\(8, ", text) and "not taken" in (tmp_path / "a.svg").read_text()
 
 
 @pytest.mark.parametrize("edge", [0.2, 0.15, 0.1, 0.0])
