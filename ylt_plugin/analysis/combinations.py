@@ -29,14 +29,8 @@ def _each(analysis: Callable[[Plan, Clock], Answer], loadings: Sequence[Loading]
             waiting.remove(loading.name)
             plan = loading.plan.copy()
         try:
-            return analysis(
-                plan,
-                replace(
-                    clock.share(share),
-                    cores=clock.cores // workers,
-                    say=lambda text: clock.say(f"{loading.name}: {text}"),
-                ),
-            )
+            own = replace(clock.share(share), cores=clock.cores // workers)
+            return analysis(plan, own.speaking_of(loading.name))
         except (InputError, AnalysisError) as error:
             if isinstance(error, MechanismError):
                 error.combination = loading.name

@@ -36,7 +36,7 @@ from .findings import Arrangement
 from .loadings import Loading
 from .neutral_lines import division_for
 from .settings import Settings
-from .trials import MOST_TRIED, Case, Key, Trials, cases_of
+from .trials import MOST_ROUNDS, MOST_TRIED, Case, Key, Trials, cases_of
 from .vehicle_checks import with_checks_at
 
 Analysis = Callable[[Plan, Settings, Clock], Answer]
@@ -182,7 +182,9 @@ class Search:
 
     def _analyse(self, analysis: Analysis, key: Key, clock: Clock) -> Answer:
         trial, case = self.trials.each[key], self.trials.cases[key.case]
-        gap = self.settings.gap * (OWN_GAP if len(self.trials.each) > 1 else 1)
+        gap = self.settings.gap
+        if len(self.trials.each) > 1:
+            gap, clock = OWN_GAP * gap, clock.speaking_of("the load that seems worst")
         try:
             trial.answer = analysis(trial.plan.copy(), replace(self.settings, gap=gap), clock)
         except (InputError, AnalysisError) as error:
@@ -225,8 +227,8 @@ class Search:
                 break
             trials.fine, target = safe.field.mesh, min(target, answers[best].lower or 0)
             trials.raise_to(min(target, 1.0), clock)
-            trials.raise_to(target, clock, 1)
-            trials.raise_to(target, clock)
+            for rounds in (0, 1, MOST_ROUNDS):  # the cheapest first, in case the time runs out
+                trials.raise_to(target, clock, rounds)
             key = min((one for one in trials.each if self.loadings[one.case].may_govern), key=trials.bound)
             if key in answers or trials.bound(key) >= target or clock.ran_out.is_set():
                 break

@@ -58,6 +58,10 @@ class Clock:
         """The same clock for side work, whose progress would confuse."""
         return replace(self, say=lambda _: None)
 
+    def speaking_of(self, subject: str) -> "Clock":
+        """The same clock for one of several loads, whose bounds are not those of the whole."""
+        return replace(self, say=lambda text: self.say(f"{subject}: {text}"))
+
     def share(self, fraction: float) -> "Clock":
         """A clock with a part of the time that is left, for one of several analyses that must all give a result."""
         return replace(self, deadline=min(time.monotonic() + fraction * self.left, self.deadline))
