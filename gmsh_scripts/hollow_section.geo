@@ -6,7 +6,7 @@ DefineConstant[
   b0 = {200, Name "Hollow section/1Chord width (mm)"},
   t = {8, Name "Hollow section/2Chord thickness (mm)"},
   grade = {355, Name "Hollow section/3Steel", Choices {235 = "S235", 275 = "S275", 355 = "S355"}},
-  n = {0, Name "Hollow section/4Chord stress / fy", Min 0, Max 1, Step 0.1},
+  n = {0, Name "Hollow section/4Chord stress over fy", Min 0, Max 1, Step 0.1},
   b1 = {100, Name "Hollow section/5Branch width (mm)"},
   h1 = {100, Name "Hollow section/6Branch depth (mm)"},
   N = {120, Name "Hollow section/7Axial force (kN)"},

@@ -233,10 +233,10 @@ class PatternSearch:
         work, lay = layout_work(part.plan, count), partial(layout.sketched, part.guide, count)
         best = yield from self._layout("sketching the pattern", work, _one(lay), essential=not self.candidates)
         part.lines, part.pattern = (best.segments, best.load_factor) if best else (NO_LINES, np.inf)
+        if best and count <= 2 * PANEL_NODES:
+            yield from self._refined_freely(layout, part, best, seeds, open_gap)
         if best and shown:
             yield from self._polished(layout, part, best, seeds, open_gap)
-        elif best and count <= 2 * PANEL_NODES:
-            yield from self._refined_freely(layout, part, best, seeds, open_gap)
 
     def simplified(self, part: Part) -> Chain:
         """Thins the part's pattern for as long as it stays within `simplify` of the best."""
