@@ -53,7 +53,7 @@ def test_a_panel_prints_on_about_four_full_pages(model, ylt_command, tmp_path):
     assert all(
         word in texts[0] for word in ("<i>Quay</i> & $x$", "2027-01-31", digest, "CARRIES", "worst utilisations")
     )
-    assert "was not checked" in texts[1] and all("<i>Quay</i>" in text for text in texts)
+    assert "was not checked" in texts[1] and all("<i>Quay</i> & $x$" in text for text in texts)
     assert "The model" not in texts[0]
     lower, upper = re.search(r"lies between ([\d.]+) and ([\d.]+)", texts[0]).groups()
     assert [float(lower), float(upper)] == pytest.approx([found["lower"], found["upper"]], rel=1e-4)

@@ -1,6 +1,7 @@
 """What each release wrote opens whole. These files are never written again."""
 
 import json
+import lzma
 import shutil
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 import ylt_plugin as ylt
 from tests.support.slabs import RECTANGLE_GEO, written
 
-FIRST, SECOND = (Path(__file__).with_name(release) for release in ("0.1.0", "0.2.0"))
+FIRST, SECOND, THIRD = (Path(__file__).with_name(release) for release in ("0.1.0", "0.2.0", "0.3.0"))
 STRIP = 8 * (52.067 + 12) / 4**2 / 10  # by hand; see strip.geo
 
 
@@ -57,3 +58,33 @@ def test_a_criterion_file(tmp_path):
     groups = 'Physical Surface("slab criterion=criterion.json") = {1}; Physical Curve("supported") = {2, 4};\n'
     fold = ylt.solve(ylt.read(written(tmp_path, RECTANGLE_GEO + groups)), "predict").upper
     assert fold == pytest.approx(8 / 36 * 2 / 3**0.5, rel=0.01)
+
+
+def unpacked(path, folder):
+    (folder / path.stem).write_bytes(lzma.decompress(path.read_bytes()))
+    return folder / path.stem
+
+
+def test_a_floor_with_links_added_bars_and_arranged_loads(tmp_path, ylt_command):
+    stored, result = json.loads((THIRD / "floor.json").read_text()), unpacked(THIRD / "floor.msh.xz", tmp_path)
+    assert ylt.verify(result).holds
+    found = ylt_command("solve", THIRD / "floor.geo", "--config", THIRD / "floor.toml", "-o", "a.msh", "--json")[1]
+    assert found["verdict"] == "carries" and keys(stored) <= keys(found)
+    assert max(found["lower"], stored["lower"]) <= min(found["upper"], stored["upper"])
+    converted = ylt_command("check", THIRD / "converted.geo", "--config", THIRD / "converted.toml", "--json")[1]
+    assert converted["area"] == pytest.approx(36 - 2 * 0.09)
+
+
+def test_a_connection(tmp_path):
+    result = unpacked(THIRD / "stub.msh.xz", tmp_path)
+    verdict = ylt.verify(result)
+    assert verdict.holds and verdict.upper == pytest.approx(2, rel=1e-3)  # by hand; see stub.geo
+    assert ylt.solve(ylt.read(result), "layout").upper == pytest.approx(2, rel=1e-3)
+
+
+def test_a_sweep_with_open_items_resumes(ylt_command, tmp_path):
+    shutil.copytree(THIRD, tmp_path, dirs_exist_ok=True)
+    _, found, said = ylt_command(
+        "sweep", "floor.geo", "--config", "floor.toml", "--set", "L=5", "-o", "sweep.csv", "--json"
+    )
+    assert "1 of 1 points are already" in said and found["points"][0]["verdict"] == "carries"

@@ -30,7 +30,5 @@ def titled(page: str, title: Mapping[str, object]) -> str:
 
 def at_top(side: str, words: str) -> str:
     """A rule of the style sheet for a running header. All but letters and digits are escaped, and so stay text."""
-    escaped = "".join(
-        letter if letter.isalnum() or letter == " " else f"\\{ord(letter):06x}" for letter in printable(words)
-    )
+    escaped = "".join(letter if letter.isalnum() else f"\\{ord(letter):06x}" for letter in printable(words))
     return f'@page {{ @top-{side} {{ content: "{escaped}"; font: 7pt sans-serif }} }}'
