@@ -10,8 +10,12 @@ import shapely
 from shapely import LineString, MultiLineString, MultiPoint, box
 
 import ylt_plugin as ylt
+from tests.stress import verdicts
 from tests.support.sections import open_kinds
 from tests.support.slabs import DATA, across, assert_brackets, some_long
+from ylt_plugin.bounds.lower_rounds import first_lower_mesh
+from ylt_plugin.placing.arranged import Pieces
+from ylt_plugin.placing.resolve import resolve
 
 
 def strip(length, walls, zones, dead, live):
@@ -120,3 +124,21 @@ def test_a_bay_that_both_sinks_and_rises_is_divided():
     result = ylt.solve(slab, "bounds", gap=0.02, arrange=True)
     by_hand = ((30**0.5 + 35**0.5) ** 2 / 5 - 2.5) / 25
     assert result.lower <= 1.01 * by_hand < 1.03 * result.upper and not open_kinds(result)
+
+
+def test_a_line_between_columns_that_passes_a_hair_from_the_edge_leaves_no_sliver():
+    def floor(off):
+        outline = shapely.union_all([box(0, 0, 8, 3), box(1, -1, 3, 0)])
+        columns = shapely.MultiPolygon([box(x - 0.2, off - 0.2, x + 0.2, off + 0.2) for x in (0, 4, 8)])
+        supports = [ylt.Support(columns, "column"), ylt.Support(LineString([(0, 3), (8, 3)]))]
+        slab = ylt.Slab([ylt.Zone(outline, ylt.Johansen(10))], supports, [ylt.Load(outline, 1, arrange=True)])
+        return Pieces.of(resolve(slab)).plan
+
+    exact, rounded = (first_lower_mesh(floor(off)).areas.min() for off in (0, 1e-4))
+    assert rounded > exact / 10
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [0, 6, 15, 17])
+def test_a_floor_that_is_turned_and_rounded_has_the_checks_of_its_twin(seed):
+    assert verdicts.floors(seed)[1] == ""

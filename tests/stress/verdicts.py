@@ -75,8 +75,8 @@ def random_connection(seed):
     ]
     if rng.random() < 0.25:
         supports.append(ylt.Support(LineString([(60, 0), (60, deep)]), "hinge", m=5, m_top=5))
-    loads = [ylt.Load(stub, -rng.uniform(10, 60) / stub.area)]
-    loads.append(ylt.Load(stub, moment=rng.uniform(0, 9000), angle=rng.uniform(0, 360)))
+    loads = [ylt.Load(stub, -rng.uniform(10, 60) / stub.area, case="M")]
+    loads.append(ylt.Load(stub, moment=rng.uniform(0, 9000), angle=rng.uniform(0, 360), case="M"))
     return ylt.Slab([ylt.Zone(plate, ylt.Johansen(rng.uniform(8, 30)))], supports, loads), rng.uniform(0, 360)
 
 

@@ -233,6 +233,9 @@ def all_loadings(plan: Plan, settings: Settings, needs_live: bool = True) -> lis
 def loadings_of(plan: Plan, settings: Settings, needs_live: bool = True) -> list[Loading]:
     """Those that are to be run."""
     known = {one.name: one for one in all_loadings(plan, settings, needs_live)}
+    if len(known) > 1:
+        corners = plan.outline_graph[0]
+        known = {name: replace(one, plan=replace(one.plan, all_corners=corners)) for name, one in known.items()}
     for name in settings.combination:
         if not name or name not in known:
             hint = suggestion(name, filter(None, known))

@@ -12,7 +12,8 @@ from ..geometry import Array, Geometry, as_lines, cross, dot, heading, left_of, 
 
 ARC_PIECES = 32  # to a quarter turn, which leaves a perimeter 0.01% short
 MOST_EDGES = 5  # free edges near one column that the perimeter may run to
-WIDE = np.radians(135)  # a bite that fills more of the view from a column is the slab's own edge
+# A bite that fills more of the view from a column is the slab's own edge. Beside a square corner column it fills 135.
+WIDE = np.radians(134)
 SLOT = 0.65  # a bite is one if its mouth is under this share of its rim; a step's is 0.71
 ALIKE = np.cos(np.radians(20))  # edges that face the same way to within this are one
 

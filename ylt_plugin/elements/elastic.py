@@ -70,34 +70,37 @@ class ElasticSlab:
         self._rigidity, count, first = _compliance(space, -1), self._ties.shape[0], space.size - self._beams
         on_springs = np.zeros(count)
         on_springs[len(self._rows) - len(springs) : len(self._rows)] = stiffness
-        matrix = self._ties @ self._rigidity @ self._ties.T + sparse.diags_array(on_springs)
+        self._members = sparse.diags_array(on_springs)  # the columns' and the beams' part of the equations
         if self._beams:
             carried = widened(statics.equilibrium[self._rows][:, first:].T, count)
             own = beams.energy(space.slab_mesh, space.in_beams[0], space.size)[first:, first:]
-            matrix = sparse.block_array([[matrix, carried.T], [carried, -own]])
+            self._members = sparse.block_array([[self._members, carried.T], [carried, -own]], format="csr")
+        self._ties = sparse.vstack([self._ties, sparse.csr_array((self._beams, self._ties.shape[1]))], "csr")
+        matrix = self._ties @ self._rigidity @ self._ties.T + self._members
         self._scale = 1 / np.sqrt(np.maximum(np.abs(matrix.diagonal()), 1e-300))[:, None]
         scale = sparse.diags_array(self._scale.ravel())
-        self._matrix = sparse.csc_array(scale @ matrix @ scale)
+        matrix = sparse.csc_array(scale @ matrix @ scale)
         try:
-            self._factors = splu(self._matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+            self._factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         except RuntimeError:
             raise AnalysisError("the elastic slab is a mechanism") from None
 
     def moments(self, loads: Array, refinements: int = REFINEMENTS) -> Array:
-        """[unknown, load], for loads [equation, load]."""
-        target = self._scale * np.pad(loads[self._rows], ((0, len(self._scale) - len(self._rows)), (0, 0)))
-        solved = self._factors.solve(target)
-        for _ in range(refinements):
-            solved += self._factors.solve(target - self._matrix @ solved)
-        deflections, in_beams = np.split(self._scale * solved, [self._ties.shape[0]])
-        found = self._gather @ (self._rigidity @ (self._ties.T @ deflections))
-        found[len(found) - self._beams :] = in_beams
+        """[unknown, load], for loads [equation, load]. Each refinement is of what the moments themselves leave over:
+        in a thin triangle the deflections are too coarse to show it."""
+        left = np.pad(loads[self._rows], ((0, len(self._scale) - len(self._rows)), (0, 0)))
+        at_points, solved = np.zeros((self._ties.shape[1], loads.shape[1])), np.zeros_like(left)
+        for _ in range(1 + refinements):
+            step = self._scale * self._factors.solve(self._scale * left)
+            added = self._rigidity @ (self._ties.T @ step)
+            left -= self._ties @ added + self._members @ step
+            at_points += added
+            solved += step
+        found = self._gather @ at_points
+        found[len(found) - self._beams :] = solved[len(solved) - self._beams :]
         return np.asarray(found)
 
 
 def elastic_moments(space: Moments, loadings: list[Loading]) -> Array:
     """[unknown, loading]"""
-    loads = np.column_stack([space.forces(loading) for loading in loadings])
-    slab = ElasticSlab(space)
-    found = slab.moments(loads)
-    return found + slab.moments((loads - space.statics.equilibrium @ found) * space.statics.free[:, None], 0)
+    return ElasticSlab(space).moments(np.column_stack([space.forces(loading) for loading in loadings]))

@@ -20,6 +20,7 @@ from ..geometry import (
     left_of,
     near,
     norm,
+    pairs_within,
     parts,
     planar_graph,
     segments_of,
@@ -34,6 +35,7 @@ DIAGONAL = np.radians(150)  # an edge is one if the two angles that face it sum 
 FLAT = np.radians(135)  # an outer edge that faces a blunter angle only passes by the support there
 SLIVER = 0.08  # share of a usual bay's area under which a piece joins its neighbour
 CROWDED = 0.25  # share of the usual distance between supports within which two are one
+NEAR_MISS = 1e-3  # share of the slab's size within which a line between bays is led through a corner of the plan
 
 
 @dataclass(frozen=True)
@@ -139,6 +141,24 @@ def _stopped_at(rays: Array, slab: Geometry) -> Array:
     return np.reshape(found, (-1, 2, 2))
 
 
+def _through_corners(cuts: Array, corners: Array) -> Array:
+    """In a drawing that is rounded, a line between two columns runs a hair beside the slab's edge or a load's. No mesh
+    could follow both, so it is led through the corners that it nearly meets; of a crowd, through the nearest."""
+    gaps, nearest = KDTree(corners).query(cuts)
+    cuts = np.where((gaps < NEAR_MISS)[..., None], corners[nearest], cuts)
+    cuts, found = cuts[norm(cuts[:, 1] - cuts[:, 0]) > TOUCH], [np.empty((0, 2, 2))]
+    corner, cut, _, foot = pairs_within(corners, cuts, NEAR_MISS)
+    by_gap = np.argsort(norm(corners[corner] - foot), kind="stable")
+    for number, ends in enumerate(cuts):
+        stops = ends
+        for xy in corners[corner[by_gap][cut[by_gap] == number]]:
+            if norm(stops - xy).min() > 3 * NEAR_MISS:
+                stops = np.vstack([stops, xy])
+        stops = stops[np.argsort(stops @ (ends[1] - ends[0]))]
+        found.append(np.stack([stops[:-1], stops[1:]], axis=1))
+    return np.concatenate(found)
+
+
 def _joined(faces: list[Geometry], lines: Geometry, nib: float) -> list[Geometry]:
     """Each sliver joins the neighbour with which it shares the most border that is no wall."""
     areas = np.sort(shapely.area(faces))
@@ -184,8 +204,12 @@ def cells_of(plan: Plan) -> list[Cell]:
         return [Cell(slab, (0, 0), False)]
     inner, outer = _between(xy)
     inner = inner[~shapely.crosses(as_lines(inner + 1e-4 * (inner[:, ::-1] - inner)), lines)] if len(inner) else inner
-    cuts = np.concatenate([inner, _stopped_at(_outwards(xy, outer, plan.axes), slab), segments_of(lines, slab)])
-    points, edges = planar_graph(cuts if plan.cuts is None else np.concatenate([cuts, plan.cuts]), xy)
+    cuts = [inner, _stopped_at(_outwards(xy, outer, plan.axes), slab)]
+    if plan.cuts is not None:
+        cuts.append(plan.cuts)
+    corners = plan.outline_graph[0] if plan.all_corners is None else plan.all_corners
+    borders = [_through_corners(np.concatenate(cuts), corners), segments_of(lines, slab)]
+    points, edges = planar_graph(np.concatenate(borders), xy)
     faces = list(shapely.get_parts(shapely.polygonize(as_lines(points[edges]))))
     faces = [face for face in faces if slab.contains(face.representative_point())]
     faces = _joined(faces, lines, min(nib_of(plan, piece) for piece in parts(slab, 2)))

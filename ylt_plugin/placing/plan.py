@@ -94,7 +94,8 @@ class Plan:
     over openings. `questions` are those that the drawing itself leaves open. `weak_clamps_fix` is the rule of release
     0.2.0, by which its results are verified: a clamp fixes a beam's end even if it has an `m_top`. `columns` are the
     footprints one by one. `seams` are segments that meshes follow besides, so that one mesh can serve several loads.
-    `cuts` are segments that divide bays further."""
+    `cuts` are segments that divide bays further. `all_corners` are those of the model with all its loads, which give
+    every combination the same bays."""
 
     source: Slab
     frame: Frame
@@ -110,6 +111,7 @@ class Plan:
     columns: tuple[Footprint, ...] = ()
     seams: Array | None = None
     cuts: Array | None = None
+    all_corners: Array | None = None
 
     def _restored(self, load: Load) -> Load:
         frame = self.frame
