@@ -95,7 +95,7 @@ def verdicts():
     for columns, limit in ((17, 20), (50, 60), (146, 180)):
         model = FLOORS / f"office_{columns}_reinforced.geo"
         run = solve(model, "--config", FLOORS / "design.toml", "--time-limit", limit)
-        found = (run["verdict"], f"{run['settled']:.0f} s", len(run["checks"]), run["arrangement"]["tried"])
+        found = (run["verdict"], f"{run['settled']:.0f} s", len(run["code_checks"]), run["arrangement"]["tried"])
         row(model.stem, f"{limit} s", *found, outcome(run))
 
 
