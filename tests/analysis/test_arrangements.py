@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -13,6 +13,8 @@ import ylt_plugin as ylt
 from tests.stress import verdicts
 from tests.support.sections import open_kinds
 from tests.support.slabs import DATA, across, assert_brackets, some_long
+from ylt_plugin.analysis.trials import Key
+from ylt_plugin.analysis.worst_load import Search
 from ylt_plugin.bounds.lower_rounds import first_lower_mesh
 from ylt_plugin.placing.arranged import Pieces
 from ylt_plugin.placing.resolve import resolve
@@ -37,6 +39,21 @@ def test_a_span_collapses_when_its_overhang_is_empty(tmp_path):
     )
     result.write(tmp_path / "a.msh")
     assert ylt.verify(tmp_path / "a.msh").holds and "arrangements" in str(result)
+
+
+def test_an_arrangement_that_turns_up_as_the_search_ends_still_gets_its_bound(monkeypatch):
+    worst, late = Search.worst, []
+
+    def worst_and_one_more(search, analysis, clock):
+        found, tried = worst(search, analysis, clock), set(search.trials.each)
+        pairs = (search.trials.add(Key(0, frozenset(pair))) for pair in combinations(range(6), 2))
+        late.append(next(key for key in pairs if key not in tried))
+        return found
+
+    monkeypatch.setattr(Search, "worst", worst_and_one_more)
+    slab = strip(33, (0, 5, 11, 16, 23, 27, 33), [ylt.Zone(box(0, 0, 33, 2), ylt.Johansen(60))], 5, 5)
+    result = ylt.solve(slab, "bounds", gap=0.05, arrange=True)
+    assert late and "arrangement" not in open_kinds(result)
 
 
 def test_the_key_wins_over_the_flag():

@@ -46,6 +46,7 @@ MOST_ANALYSES, MOST_DIVISIONS = 4, 3
 RESERVE = 1.1  # the factor that a mesh must carry for the field at the design load to be sought on it at once
 CLEARLY = (0.003, 0.05)  # by which a trial must be worse than a whole load to be analysed first: on a panel, on a floor
 OWN_GAP = 0.9  # share of the gap to which the worst is bracketed, which leaves the others some room
+TIGHTENING = 0.93  # of the time; the rest gives a rough bound to an arrangement that a fine mechanism points to
 MORE_TIME = "raise --time-limit"
 
 
@@ -311,7 +312,9 @@ def _bracketed(search: Search, analysis: Analysis, clock: Clock, settled: Settle
     doubts = search.dead_load_doubts(clock.with_grace()) if len(loadings) > 1 else []
     if settled and not doubts and len(search.checked) == len(loadings):
         settled(min(map(trials.bound, trials.each)), list(search.checked.values()))
-    worst = search.worst(analysis, clock.share(0.97 if len(search.checked) == len(loadings) else 0.7))
+    share = TIGHTENING if len(trials.each) > 1 else 0.97
+    worst = search.worst(analysis, clock.share(share if len(search.checked) == len(loadings) else 0.7))
+    trials.raise_to(1.0, clock.with_grace(), 1, but=[key for key in trials.each if trials.bound(key)])
     own = trials.each[worst].answer
     assert own is not None
     if own.lower:
