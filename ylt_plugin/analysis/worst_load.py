@@ -46,6 +46,7 @@ MOST_ANALYSES, MOST_DIVISIONS = 4, 3
 RESERVE = 1.1  # the factor that a mesh must carry for the field at the design load to be sought on it at once
 CLEARLY = (0.003, 0.05)  # by which a trial must be worse than a whole load to be analysed first: on a panel, on a floor
 OWN_GAP = 0.9  # share of the gap to which the worst is bracketed, which leaves the others some room
+OWN_TIME = (0.5, 0.75)  # the least and most share of the time for that; with less than half it has no pattern
 TIGHTENING = 0.93  # of the time; the rest gives a rough bound to an arrangement that a fine mechanism points to
 MORE_TIME = "raise --time-limit"
 
@@ -199,6 +200,13 @@ class Search:
             case.fields.append(trial.answer._evidence.safe)
         return trial.answer
 
+    def _own_share(self, clock: Clock) -> float:
+        """Of the time, for the worst load. The safe value is the least of all, so the others need a round each."""
+        if len(self.trials.each) == 1:
+            return 1.0
+        others = len(self.trials.each) * lower_work(len(self.trials.first.triangles)) / clock.cores
+        return float(np.clip(1 - others / max(clock.left, 1e-9), *OWN_TIME))
+
     def _pointed_to(self, key: Key, answer: Answer) -> Key:
         pieces, mechanism = self.trials.cases[key.case].pieces, answer._evidence.mechanism
         if pieces is None or mechanism is None:
@@ -212,7 +220,7 @@ class Search:
         trials, key, answers = self.trials, self.first_choice(), dict[Key, Answer]()
         for _ in range(MOST_ANALYSES):
             try:
-                answers[key] = self._analyse(analysis, key, clock.share(0.75 if len(trials.each) > 1 else 1))
+                answers[key] = self._analyse(analysis, key, clock.share(self._own_share(clock)))
             except AnalysisError as error:
                 if not answers:
                     raise
