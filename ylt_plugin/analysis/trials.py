@@ -211,6 +211,13 @@ class Trials:
     def run(self, chains: dict[str, Chain], clock: Clock, first: Iterable[str] = ()) -> None:
         Jobs(chains, clock, self.failures, lambda name: 1e6 if name in first else 1.0).run()
 
+    def catch_up(self, clock: Clock) -> None:
+        """An arrangement that turned up at the last must pass the design load, and then the others' bound if it can."""
+        known = [key for key in self.each if self.bound(key)]
+        if len(known) < len(self.each):
+            self.raise_to(1.0, clock.with_grace(), 1, but=known)
+            self.raise_to(min(map(self.bound, known), default=1.0), clock, 1, but=known)
+
     def raise_to(
         self,
         target: float,

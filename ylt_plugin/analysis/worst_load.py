@@ -322,7 +322,7 @@ def _bracketed(search: Search, analysis: Analysis, clock: Clock, settled: Settle
         settled(min(map(trials.bound, trials.each)), list(search.checked.values()))
     share = TIGHTENING if len(trials.each) > 1 else 0.97
     worst = search.worst(analysis, clock.share(share if len(search.checked) == len(loadings) else 0.7))
-    trials.raise_to(1.0, clock.with_grace(), 1, but=[key for key in trials.each if trials.bound(key)])
+    trials.catch_up(clock)
     own = trials.each[worst].answer
     assert own is not None
     if own.lower:
