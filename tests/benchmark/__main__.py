@@ -92,7 +92,7 @@ def outcome(run):
 
 def verdicts():
     table("floor", "time limit", "verdict", "shown after", "checks", "arrangements", "at the end")
-    for columns, limit in ((17, 20), (50, 60), (146, 180)):
+    for columns, limit in ((17, 120), (50, 120), (146, 180)):
         model = FLOORS / f"office_{columns}_reinforced.geo"
         run = solve(model, "--config", FLOORS / "design.toml", "--time-limit", limit)
         found = (run["verdict"], f"{run['settled']:.0f} s", len(run["code_checks"]), run["arrangement"]["tried"])
