@@ -156,6 +156,6 @@ def test_a_line_between_columns_that_passes_a_hair_from_the_edge_leaves_no_slive
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [0, 6, 15, 17])
+@pytest.mark.parametrize("seed", [0, 6, 15, 17, 34])
 def test_a_floor_that_is_turned_and_rounded_has_the_checks_of_its_twin(seed):
     assert verdicts.floors(seed)[1] == ""

@@ -34,6 +34,7 @@ TOLERANCE = 1e-5  # on the energy; with more, a field at the lower bound often f
 # Shares of the largest capacity: that which stands in for a capacity of zero, and that which the solver's rounding may
 # add to any. This field proves no bound.
 FLOOR, OVER_YIELD = 2e-5, 8e-5
+OVERLONG = 2  # times the usual side; a sliver that long, as beside a joint, can double the shear along a wall
 ON_GROUND = 1e-4  # share of the load left unbalanced there: nearly every pressure is at a limit, and cannot mend it
 
 
@@ -50,6 +51,11 @@ def _finer(mesh: Mesh, fineness: Fineness) -> Mesh:
     for _ in range(3):
         if len(mesh.triangles) < 0.8 * fineness.fewest:
             mesh = refine(mesh, within_room(mesh.areas > mesh.areas.mean() / 2, mesh.areas, fineness.fewest), NO_POINTS)
+    for _ in range(2 if fineness.fewest else 0):
+        longest = mesh.lengths.max(axis=1)
+        overlong = longest > OVERLONG * np.average(longest, weights=mesh.areas)
+        if overlong.any():
+            mesh = refine(mesh, overlong, NO_POINTS)
     for _ in range(5 if len(fineness.spots) else 0):
         apart = KDTree(fineness.spots).query(mesh.corners)[0].min(axis=1)
         coarse = mesh.lengths.max(axis=1) > np.maximum(fineness.size, 1.5 * apart)
