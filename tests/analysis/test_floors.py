@@ -31,7 +31,7 @@ def test_an_office_floor(tmp_path):
     # It folds across its longest span, which lies between the columns at x = 15.6 and 22.8.
     failure = result.details["failure"]
     assert 17 < failure["position"][0] < 22 and failure["bounds"][0] > 13 and failure["bounds"][2] < 24
-    assert "It gives way in the bay between the columns at" in str(result) and "above the upper bound: " in str(result)
+    assert "It gives way in the bay between C3, C4, C7 and W1" in str(result)
 
 
 def test_a_floors_dead_load_is_shown_safe_on_a_coarse_mesh_or_else_on_a_finer_one():
@@ -62,7 +62,8 @@ def test_auto_shows_the_simplest_pattern_within_the_gap():
     simple, best = (ylt.solve(case("skew_deck"), simplify=share) for share in (None, 0))
     assert len(simple.pattern.yield_lines) == 1 < len(best.pattern.yield_lines)
     assert best.pattern.load_factor < simple.pattern.load_factor <= 1.01 * REFERENCES["skew_deck"][1]
-    assert "simpler than the best" in simple.as_dict()["pattern"]["why_above"]
+    asked = ylt.solve(case("skew_deck"), simplify=0.01)
+    assert "simpler than the best" in asked.as_dict()["pattern"]["why_above"]
 
 
 def test_a_looser_gap_stops_earlier_on_the_same_path():

@@ -185,7 +185,9 @@ def test_an_ordinary_floor_earns_its_verdict_with_links(tmp_path):
 def test_a_design_is_written_and_carries(ylt_command):
     model = DATA / "concrete" / "ordinary_floor.geo"
     assert ylt_command("design", model, "--loads", "characteristic", "-o", "designed.geo")[0] == 0
-    found = ylt_command("bounds", "designed.geo", "--loads", "characteristic", "--gap", "5%", "--json")[1]
+    found = ylt_command(
+        "solve", "designed.geo", "--method", "bounds", "--loads", "characteristic", "--gap", "5%", "--json"
+    )[1]
     assert found["verdict"] == "carries" and found["lower"] < 5
 
 

@@ -145,16 +145,17 @@ def test_pictures(ending, start, tmp_path):
 
 @pytest.mark.long
 def test_the_tutorial(ylt_command, tmp_path):
-    shutil.copytree(SAMPLES, tmp_path / "samples")
-    commands = re.findall(r"^ylt (.*)$", (ROOT / "docs" / "tutorial.md").read_text(), re.M)
-    assert len(commands) >= 4
+    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
+    first, *commands = re.findall(r"^ylt (.*)$", (ROOT / "docs" / "tutorial.md").read_text(), re.M)
+    status, _, message = ylt_command(*first.split())
+    assert status == 2 and "[group]" in message and len(commands) >= 4
     for command in commands:
         assert ylt_command(*command.split())[0] == 0, command
     report = (tmp_path / "floor.html").read_text()
     for words in (
         "kN/m²",
-        "1.35 G",
-        "(governs)",
+        "Partial factors",
+        "governs",
         "work table",
         "Reactions",
         "was not checked",

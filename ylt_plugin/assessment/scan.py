@@ -40,15 +40,17 @@ def _kept_clear(checks: Checks) -> tuple[Geometry, Geometry]:
 
 
 def _places(zone: Zone, d: float, checks: Checks, skipped: Geometry, apart: Geometry) -> tuple[Array, Geometry]:
-    """Points of a zone, and the part of it that is scanned."""
+    """Points of a zone, and the part of it over which their means are taken. That reaches one depth into what is
+    skipped, so that a place in a nook is not judged by a single sample."""
     plan = checks.plan
-    room = only(zone.geometry.difference(skipped).difference(apart.buffer(0.99 * d, 4)), 2)
-    room = only(room.intersection(plan.with_footprints.buffer(-d / 2, join_style="mitre")), 2)
+    clear = only(zone.geometry.difference(apart.buffer(0.99 * d, 4)), 2)
+    clear = only(clear.intersection(plan.with_footprints.buffer(-d / 2, join_style="mitre")), 2)
+    room = only(clear.difference(skipped), 2)
     patches = [load.geometry.boundary for load in local_loads(plan).values() if load.dimension == 2]
     lines = union([apart.buffer(d, 4).boundary, *patches]).intersection(room)
     along = shapely.get_coordinates(only(lines, 1).segmentize(2 * d))
     xy = np.vstack([grid(plan, max(2 * d, np.sqrt(plan.region.area / MOST_POINTS)), crossed=False), along])
-    return xy[near(room, xy)], room
+    return xy[near(room, xy)], only(clear.difference(skipped.buffer(-d)), 2)
 
 
 def _in_zone(
