@@ -64,6 +64,7 @@ def test_auto_shows_the_simplest_pattern_within_the_gap():
     assert best.pattern.load_factor < simple.pattern.load_factor <= 1.01 * REFERENCES["skew_deck"][1]
     asked = ylt.solve(case("skew_deck"), simplify=0.01)
     assert "simpler than the best" in asked.as_dict()["pattern"]["why_above"]
+    assert "above the upper bound: " in str(asked)
 
 
 def test_a_looser_gap_stops_earlier_on_the_same_path():

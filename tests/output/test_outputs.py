@@ -155,7 +155,8 @@ def test_the_tutorial(ylt_command, tmp_path):
     for words in (
         "kN/m²",
         "Partial factors",
-        "governs",
+        ">1.35<",
+        ">governs<",
         "work table",
         "Reactions",
         "was not checked",
