@@ -46,8 +46,11 @@ MOST_ANALYSES, MOST_DIVISIONS = 4, 3
 RESERVE = 1.1  # the factor that a mesh must carry for the field at the design load to be sought on it at once
 CLEARLY = (0.003, 0.05)  # by which a trial must be worse than a whole load to be analysed first: on a panel, on a floor
 OWN_GAP = 0.9  # share of the gap to which the worst is bracketed, which leaves the others some room
-OWN_TIME = (0.5, 0.75)  # the least and most share of the time for that; with less than half it has no pattern
-TIGHTENING = 0.93  # of the time; the rest gives a rough bound to an arrangement that a fine mechanism points to
+# Shares of the time that is left when each stage starts.
+SETTLING = 0.85  # the verdict may take nearly all; the rest gives an upper bound
+TIGHTENING = 0.93  # the rest gives a rough bound to an arrangement that a fine mechanism points to
+BEFORE_CHECKS = 0.7  # the same, where the checks need a finer lower bound and are still to come
+OWN_TIME = (0.5, 0.75)  # the least and most of that for the worst of several loads; with under half it has no pattern
 MORE_TIME = "raise --time-limit"
 
 
@@ -92,6 +95,10 @@ class Search:
         return prefix(error, f"combination '{name}'") if name else error
 
     # The checks.
+
+    @property
+    def all_checked(self) -> bool:
+        return len(self.checked) == len(self.loadings)
 
     def _check(self, number: int, factor: float, reserve: float) -> Chain:
         """A combination that only has less dead load than another is checked elastically, on that one's mesh."""
@@ -186,7 +193,7 @@ class Search:
         trial, case = self.trials.each[key], self.trials.cases[key.case]
         gap = self.settings.gap
         if len(self.trials.each) > 1:
-            gap, clock = OWN_GAP * gap, clock.speaking_of("the load that seems worst")
+            gap, clock = OWN_GAP * gap, clock.share(self._own_share(clock)).speaking_of("the load that seems worst")
         try:
             trial.answer = analysis(trial.plan.copy(), replace(self.settings, gap=gap), clock)
         except (InputError, AnalysisError) as error:
@@ -202,8 +209,6 @@ class Search:
 
     def _own_share(self, clock: Clock) -> float:
         """Of the time, for the worst load. The safe value is the least of all, so the others need a round each."""
-        if len(self.trials.each) == 1:
-            return 1.0
         others = len(self.trials.each) * lower_work(len(self.trials.first.triangles)) / clock.cores
         return float(np.clip(1 - others / max(clock.left, 1e-9), *OWN_TIME))
 
@@ -220,7 +225,7 @@ class Search:
         trials, key, answers = self.trials, self.first_choice(), dict[Key, Answer]()
         for _ in range(MOST_ANALYSES):
             try:
-                answers[key] = self._analyse(analysis, key, clock.share(self._own_share(clock)))
+                answers[key] = self._analyse(analysis, key, clock)
             except AnalysisError as error:
                 if not answers:
                     raise
@@ -301,7 +306,7 @@ def under_worst_load(
     for divisions in range(MOST_DIVISIONS + 1):
         trials = Trials(cases_of([loading.plan for loading in loadings]), settings.gap)
         search, is_last = Search(loadings, trials, settings), divisions == MOST_DIVISIONS
-        search.settle(clock.share(0.85), has_bounds=settings.method in ("auto", "bounds"))
+        search.settle(clock.share(SETTLING), has_bounds=settings.method in ("auto", "bounds"))
         cuts = trials.wanted_cuts()
         if cuts is None or is_last or clock.ran_out.is_set():
             answer, cuts = _bracketed(search, analysis, clock, settled if cuts is None else None), trials.wanted_cuts()
@@ -318,10 +323,9 @@ def under_worst_load(
 def _bracketed(search: Search, analysis: Analysis, clock: Clock, settled: Settled | None) -> Answer:
     trials, loadings = search.trials, search.loadings
     doubts = search.dead_load_doubts(clock.with_grace()) if len(loadings) > 1 else []
-    if settled and not doubts and len(search.checked) == len(loadings):
+    if settled and not doubts and search.all_checked:
         settled(min(map(trials.bound, trials.each)), list(search.checked.values()))
-    share = TIGHTENING if len(trials.each) > 1 else 0.97
-    worst = search.worst(analysis, clock.share(share if len(search.checked) == len(loadings) else 0.7))
+    worst = search.worst(analysis, clock.share(TIGHTENING if search.all_checked else BEFORE_CHECKS))
     trials.catch_up(clock)
     own = trials.each[worst].answer
     assert own is not None

@@ -4,6 +4,8 @@ It is sampled on a grid, and one depth from each wall, long load and change of s
 averaged over four depths across its direction, under the arrangement that is worst there.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 from scipy import sparse
@@ -25,8 +27,15 @@ WORST = 150  # places in each zone that are looked at closely
 ACROSS = np.linspace(-0.4, 0.4, 5) * AVERAGED  # in depths: the samples of a mean
 
 
-def _kept_clear(checks: Checks) -> tuple[Geometry, Geometry]:
-    """What is not scanned at all; and the shapes from which the scan keeps one depth."""
+@dataclass(frozen=True)
+class KeptClear:
+    """What is `skipped` is not scanned at all. From the shapes that it stays `apart` from, the scan keeps one depth."""
+
+    skipped: Geometry
+    apart: Geometry
+
+
+def _kept_clear(checks: Checks) -> KeptClear:
     plan = checks.plan
     solids, long = solids_of(plan), [load for load in local_loads(plan).values() if not is_concentrated(load, plan)]
     supports = [support.geometry for support in plan.supports if support.bends or support.is_column or support.is_rigid]
@@ -36,13 +45,13 @@ def _kept_clear(checks: Checks) -> tuple[Geometry, Geometry]:
     unchecked += [s.geometry for s in plan.supports if s.is_point and not (s.size or s.diameter)]
     depth = max(zone.section.thickness for zone in plan.zones if zone.section) * checks.mm
     skipped = union([*checks.covered, *(shape.buffer(UNSIZED * depth) for shape in unchecked)])
-    return skipped, union([solids.long, *solids.piers, *supports, *lines, *steps])
+    return KeptClear(skipped, union([solids.long, *solids.piers, *supports, *lines, *steps]))
 
 
-def _places(zone: Zone, d: float, checks: Checks, skipped: Geometry, apart: Geometry) -> tuple[Array, Geometry]:
+def _places(zone: Zone, d: float, checks: Checks, kept: KeptClear) -> tuple[Array, Geometry]:
     """Points of a zone, and the part of it over which their means are taken. That reaches one depth into what is
     skipped, so that a place in a nook is not judged by a single sample."""
-    plan = checks.plan
+    plan, skipped, apart = checks.plan, kept.skipped, kept.apart
     clear = only(zone.geometry.difference(apart.buffer(0.99 * d, 4)), 2)
     clear = only(clear.intersection(plan.with_footprints.buffer(-d / 2, join_style="mitre")), 2)
     room = only(clear.difference(skipped), 2)
@@ -53,11 +62,9 @@ def _places(zone: Zone, d: float, checks: Checks, skipped: Geometry, apart: Geom
     return xy[near(room, xy)], only(clear.difference(skipped.buffer(-d)), 2)
 
 
-def _in_zone(
-    zone: Zone, section: Section, checks: Checks, demand: Demand, clear: tuple[Geometry, Geometry]
-) -> Check | None:
+def _in_zone(zone: Zone, section: Section, checks: Checks, demand: Demand, kept: KeptClear) -> Check | None:
     frame, d = checks.plan.frame, min(section.depth(f"bottom_{way}") for way in "xy") * checks.mm
-    xy, room = _places(zone, d, checks, *clear)
+    xy, sampled = _places(zone, d, checks, kept)
     if not len(xy):
         return None
     shear = np.column_stack(
@@ -66,7 +73,7 @@ def _in_zone(
     worst = np.argsort(-norm(shear), kind="stable")[:WORST]
     xy, normals = xy[worst], unit(shear[worst] + [1e-300, 0])
     samples = (xy[:, None] + d * ACROSS[:, None] * left_of(normals)[:, None]).reshape(-1, 2)
-    counted = near(room, samples, d / 50).reshape(len(xy), -1)
+    counted = near(sampled, samples, d / 50).reshape(len(xy), -1)
     weights = (counted / counted.sum(axis=1, keepdims=True)).ravel()
     means = sparse.csr_array((weights, (np.arange(len(xy)).repeat(len(ACROSS)), np.arange(len(samples)))))
     effects = demand.effects(means @ demand.shear_across(samples, normals.repeat(len(ACROSS), axis=0), d / 2)).plastic
@@ -84,9 +91,9 @@ def _in_zone(
 
 def scan(checks: Checks, demand: Demand) -> None:
     """It answers for the slab itself, its changes of section, and the long loads on its concrete."""
-    plan, clear = checks.plan, _kept_clear(checks)
+    plan, kept = checks.plan, _kept_clear(checks)
     zones = [(zone, zone.section) for zone in plan.zones if isinstance(zone.section, Section)]
-    found = [_in_zone(zone, section, checks, demand, clear) for zone, section in zones]
+    found = [_in_zone(zone, section, checks, demand, kept) for zone, section in zones]
     worst = max(filter(None, found), key=lambda check: check.utilisation, default=None)
     if worst and worst.utilisation > max((one.utilisation for one in checks.made if one.kind == "shear"), default=0):
         checks.add(worst)

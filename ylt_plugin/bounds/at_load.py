@@ -47,20 +47,36 @@ class Fineness:
     size: float
 
 
-def _finer(mesh: Mesh, fineness: Fineness) -> Mesh:
+def _with_enough(mesh: Mesh, fewest: int) -> Mesh:
     for _ in range(3):
-        if len(mesh.triangles) < 0.8 * fineness.fewest:
-            mesh = refine(mesh, within_room(mesh.areas > mesh.areas.mean() / 2, mesh.areas, fineness.fewest), NO_POINTS)
-    for _ in range(2 if fineness.fewest else 0):
+        if len(mesh.triangles) < 0.8 * fewest:
+            mesh = refine(mesh, within_room(mesh.areas > mesh.areas.mean() / 2, mesh.areas, fewest), NO_POINTS)
+    return mesh
+
+
+def _without_overlong(mesh: Mesh) -> Mesh:
+    for _ in range(2):
         longest = mesh.lengths.max(axis=1)
         overlong = longest > OVERLONG * np.average(longest, weights=mesh.areas)
         if overlong.any():
             mesh = refine(mesh, overlong, NO_POINTS)
-    for _ in range(5 if len(fineness.spots) else 0):
-        apart = KDTree(fineness.spots).query(mesh.corners)[0].min(axis=1)
-        coarse = mesh.lengths.max(axis=1) > np.maximum(fineness.size, 1.5 * apart)
+    return mesh
+
+
+def _graded_to(mesh: Mesh, spots: Array, size: float) -> Mesh:
+    for _ in range(5):
+        apart = KDTree(spots).query(mesh.corners)[0].min(axis=1)
+        coarse = mesh.lengths.max(axis=1) > np.maximum(size, 1.5 * apart)
         if coarse.any():
             mesh = refine(mesh, coarse, NO_POINTS)
+    return mesh
+
+
+def _finer(mesh: Mesh, fineness: Fineness) -> Mesh:
+    if fineness.fewest:
+        mesh = _without_overlong(_with_enough(mesh, fineness.fewest))
+    if len(fineness.spots):
+        mesh = _graded_to(mesh, fineness.spots, fineness.size)
     return mesh
 
 

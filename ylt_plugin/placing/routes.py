@@ -122,7 +122,7 @@ class Route:
         step, corner = np.nonzero(np.diff(on, axis=0))
         leaves = on[step, corner]
         inside, outside = along[step + ~leaves], along[step + leaves]
-        for _ in range(HALVINGS if len(step) else 0):
+        for _ in range(HALVINGS):
             middle = (inside + outside) / 2
             stays = on_deck(middle)[np.arange(len(step)), corner]
             inside, outside = np.where(stays, middle, inside), np.where(stays, outside, middle)
