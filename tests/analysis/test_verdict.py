@@ -419,3 +419,29 @@ def test_shear_is_checked_with_the_axle_near_the_wall():
     result = ylt.solve(slab, "bounds", gap=0.05, loads="design")
     shears = [check["demand"] for check in checks(result, "shear") if check["name"] != "the slab"]
     assert len(shears) == 2 and all(45 < demand < 50 for demand in shears) and result.verdict == "carries"
+
+
+def resting(tip, q):
+    """A span of 3 on walls that it can lift off, which overhangs one of them. It weighs 5 kN/m2."""
+    deck = box(0, 0, tip, 3)
+    walls = ylt.Support(MultiLineString([across(0, 3), across(3, 3)]), liftoff=True, name="wall")
+    loads = [ylt.Load(deck, dead=True, self_weight=True), ylt.Load(deck, q)]
+    return ylt.Slab([ylt.Zone(deck, ylt.Section(200, 25, 30, "12@150", "12@150"))], [walls], loads)
+
+
+@pytest.mark.parametrize(("tip", "q"), [(4.5, 2), (5, 3), (3.6, 10)])
+def test_an_overhang_that_can_tip_the_slab_gets_its_verdict(tip, q, tmp_path):
+    result = ylt.solve(resting(tip, q), loads="characteristic", accept=["loads"])
+    result.write(tmp_path / "a.msh")
+    tipping = 5 * (9 - (tip - 3) ** 2) / (1.5 * q * (tip - 3) ** 2)
+    assert result.lower <= tipping and (tip < 4 or result.upper == pytest.approx(tipping, rel=1e-3))
+    assert result.verdict == "carries" and ylt.verify(tmp_path / "a.msh").holds
+
+
+def test_a_slab_that_uplift_just_breaks_verifies(tmp_path):
+    """It passes under the heavier dead load, so it is checked before it is known to fail."""
+    slab = span(WEIGHT, live(2), live(-(12.813 + 5) / 1.5 / 0.99, case="W"))
+    result = ylt.solve(slab, loads="characteristic")
+    result.write(tmp_path / "a.msh")
+    assert_brackets(result, 0.99)
+    assert result.verdict == "fails" and ylt.verify(tmp_path / "a.msh").holds

@@ -71,6 +71,11 @@ def test_beta_on_the_perimeter_as_it_is_drawn(outline, column, moment, beta):
     )
 
 
+def test_the_corners_of_an_octagon_are_all_alike():
+    octagon, columns = Point(0, 0).buffer(4, 2), Point(0, 0).buffer(3.7835, 2).exterior.coords[:-1]
+    assert {punched(octagon, Point(xy).buffer(0.2))["beta"] for xy in columns} == {1.5}
+
+
 def test_a_notch_is_a_hole_that_reaches_the_edge():
     """The tangents to a well 3 wide and 0.9 from the face take 2.87 m from 4.74 m, at most."""
     notch, hole = (punched(box(-5, -5, 5, 5).difference(box(1.1, -1.5, end, 1.5))) for end in (5, 4.9))

@@ -194,13 +194,18 @@ class Trials:
             return self.fine
         return lower_rounds.next_lower_mesh(trial.plan, trial.last.moments.mesh, trial.last)
 
-    def climb(self, key: Key, target: float, rounds: int = MOST_ROUNDS) -> Chain:
-        """Until its bound passes the target, or seems unable to, or has had so many rounds past the rough one."""
+    def climb(self, key: Key, target: float, rounds: int = MOST_ROUNDS, own: bool = False) -> Chain:
+        """Until its bound passes the target, or seems unable to, or has had so many rounds past the rough one. If it
+        needs a field of its `own`, that of a heavier combination does not count."""
         trial = self.each[key]
-        if self.is_floor and trial.rough is None and self.bound(key) < target:
+
+        def falls_short() -> bool:
+            return (trial.own_bound if own else self.bound(key)) < target
+
+        if self.is_floor and trial.rough is None and falls_short():
             found = yield from self._round(key, self.roughest, ROUGH)
             trial.rough = found.safe.bound if found and found.safe else 0.0
-        while self.bound(key) < target and trial.may_reach(target) and len(trial.bounds) < rounds:
+        while falls_short() and trial.may_reach(target) and len(trial.bounds) < rounds:
             near = trial.own_bound > 0.97 * target
             found = yield from self._round(key, self._next_mesh(trial), self.gap / (30 if near else 10))
             if not found:

@@ -136,7 +136,7 @@ class Search:
             and key in self.trials.each
             and not (case.heavier in self.checked and forces_add(case.plan))
         ):
-            yield from self.trials.climb(key, factor / case.share * (1 + 1e-9))
+            yield from self.trials.climb(key, factor * (1 + 1e-9), own=True)
         yield from self._check(number, factor, RESERVE)
 
     def check_the_rest(self, factor: float, clock: Clock) -> None:
@@ -276,7 +276,8 @@ class Search:
         """The worst load's answer, with this combination's bounds and checks."""
         trials, case, answer = self.trials, self.trials.cases[number], self.trials.each[worst].answer
         assert answer is not None
-        bounds = [trials.bound(key) for key in trials.of_case(number)]
+        # The worst load's bound is that of the field which is stored with the result.
+        bounds = [answer.lower if key == worst else trials.bound(key) for key in trials.of_case(number)]
         lower = min(filter(None, bounds), default=None) if answer.lower else None
         upper = answer.upper if number == worst.case else self._upper_of(number, answer, clock)
         found = replace(
@@ -330,7 +331,9 @@ def _bracketed(search: Search, analysis: Analysis, clock: Clock, settled: Settle
     own = trials.each[worst].answer
     assert own is not None
     if own.lower:
-        search.check_the_rest(min(1.0, *filter(None, map(trials.bound, trials.each))), clock)
+        if own.lower < 1 and worst.state == trials.cases[worst.case].whole:
+            search.checked.pop(worst.case, None)  # under uplift, a lighter combination may have been checked in vain
+        search.check_the_rest(min(1.0, own.lower, *filter(None, map(trials.bound, trials.each))), clock)
     answers = [search.for_case(number, worst, clock) for number in range(len(loadings))]
     return _together(answers, worst, search, doubts)
 

@@ -7,14 +7,15 @@ from ..model.questions import SHEAR, Question
 from ..placing.plan import Plan
 from .at_columns import Columns
 from .at_ends import at_walls
+from .at_narrows import Narrows
 from .bars import check_bars
 from .check import Check, Checks, in_order
 from .demand import Demand
 from .footings import check_pad, pad_on_ground, pad_upside_down
 from .punching import Punching
-from .questions import concrete_of, questions_of
+from .questions import SLAB, concrete_of, questions_of
 from .redistribution import ElasticMoments, check_rotation
-from .scan import scan
+from .scan import kept_clear, scan
 from .shear import Shear
 from .surroundings import Surroundings
 from .under_loads import under_loads
@@ -44,7 +45,10 @@ def _shear_and_punching(checks: Checks, demand: Demand) -> None:
         return  # on rigid ground the field at the design load says nothing of how the pressure spreads
     at_walls(punching, demand)
     Shear(checks, demand).along_walls()
-    scan(checks, demand)
+    kept = kept_clear(checks)
+    scan(checks, demand, kept)
+    Narrows(checks, demand, kept).check()
+    checks.answered.add(SLAB)
 
 
 def assessed(plan: Plan, demand: Demand | None, failures: list[str]) -> Assessment:

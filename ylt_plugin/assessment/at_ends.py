@@ -16,14 +16,14 @@ import shapely
 from scipy import sparse
 
 from ..codes.punch import WALL_CORNER, WALL_END, Punch
-from ..geometry import Geometry, left_of, norm, only, project, segments_of, unit
+from ..elements.through import force_through, normals_of
+from ..geometry import Geometry, dot, only, project, segments_of
 from .demand import Demand
 from .ends import End, depth_at, ends_of, solids_of
 from .perimeters import Perimeter, in_sight
 from .punching import Punching, Source
 from .questions import subject_of
 
-SAMPLES = 60  # along a perimeter
 USUAL_DEPTH = 0.85  # of the thickness, until the face in tension is known
 
 
@@ -36,13 +36,12 @@ def _ring(stub: Geometry, solid: Geometry, distance: float, punching: Punching, 
     return Perimeter(lines, lines.length / (whole.length or 1), place, 0.0, 1.0)
 
 
-def _upward_force(lines: Geometry, stub: Geometry, demand: Demand, step: float) -> sparse.csr_array:
-    """[1, unknown]: what comes up through the slab inside these lines."""
-    pieces = segments_of(lines.segmentize(lines.length / SAMPLES))
-    xy, span = pieces.mean(axis=1), pieces[:, 1] - pieces[:, 0]
-    normals, away = left_of(unit(span)), xy - project(xy, segments_of(stub))[0]
-    normals *= np.sign((normals * away).sum(axis=1))[:, None]
-    return sparse.csr_array(norm(span)[None]) @ demand.shear_across(xy, normals, step)
+def _upward_force(lines: Geometry, stub: Geometry, demand: Demand) -> sparse.csr_array:
+    """[1, unknown]: what comes up through the slab inside these lines, and along the free edges that they meet."""
+    cuts = segments_of(lines)
+    xy = cuts.mean(axis=1)
+    outward = np.sign(dot(normals_of(cuts), xy - project(xy, segments_of(stub))[0]))
+    return sparse.csr_array(outward[None]) @ force_through(demand.space, cuts)
 
 
 def check_end(end: End, solid: Geometry, source: Source, punching: Punching, demand: Demand) -> None:
@@ -65,7 +64,7 @@ def check_end(end: End, solid: Geometry, source: Source, punching: Punching, dem
         crossed = only(_whole_ring(stub, solid, distance * d).intersection(plan.region), 1)
         if not crossed.length:
             continue
-        effects = demand.effects(_upward_force(crossed, stub, demand, d / 2))
+        effects = demand.effects(_upward_force(crossed, stub, demand))
         force = float(effects.greatest[0] if face == "top" else -effects.least[0])
         outline = cache(lambda reach, stub=stub, sight=sight * d: _ring(stub, solid, reach, punching, sight, place))
         contact = stub.boundary.intersection(own.boundary.buffer(1e-9)).length / (2 if end.is_corner else 1)

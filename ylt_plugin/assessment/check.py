@@ -58,7 +58,7 @@ class Check:
 @dataclass
 class Checks:
     """`asked` is listed from the model beforehand. What no check names stays open, so none can be forgotten.
-    `covered` holds the parts of the slab whose shear a punching check stands for."""
+    `covered` holds the parts of the slab whose shear a punching check stands for, and `linked` those with links."""
 
     plan: Plan
     asked: list[Question] = field(default_factory=list)
@@ -66,11 +66,16 @@ class Checks:
     left: list[Question] = field(default_factory=list)
     answered: set[str] = field(default_factory=set)
     covered: list[Geometry] = field(default_factory=list)
+    linked: list[Geometry] = field(default_factory=list)
 
     @property
     def mm(self) -> float:
         """A millimetre in the plan's units. A model with sections is in metres."""
         return 1e-3 / self.plan.frame.length
+
+    @property
+    def worst_shear(self) -> float:
+        return max((check.utilisation for check in self.made if check.kind == "shear"), default=0.0)
 
     def position(self, where: Geometry) -> Place:
         return self.plan.frame.position(where)

@@ -24,6 +24,7 @@ from ..placing.footprints import Footprint
 from ..placing.marks import Member, members_of
 from ..placing.plan import Plan
 from ..strength.criteria import hinge_curvature
+from .questions import is_spread
 
 UNBALANCED = 1e-3  # share of its load that an elastic field may leave over
 WAYS = 8  # in which a column's moment is sought at its greatest
@@ -127,6 +128,13 @@ class Demand:
         ahead, behind = (self.space.sampling(xy + sign * step * normals, across) for sign in (1, -1))
         left, right = (self.space.sampling(xy + sign * step * along, twisting) for sign in (1, -1))
         return (ahead - behind + left - right) / (2 * step)
+
+    @cached_property
+    def spread_pressure(self) -> Array:
+        """On each triangle, of the loads that are spread widely. A patch beside a support is given no relief."""
+        slab_mesh, spread = self.space.slab_mesh, [load for load in self.plan.loads if is_spread(load, self.plan)]
+        live, dead = (slab_mesh.loading([q for q in spread if q.dead == k]) for k in (False, True))
+        return (self.factor * live.at_corners(slab_mesh.mesh) + dead.at_corners(slab_mesh.mesh)).mean(axis=1)
 
     @cached_property
     def members(self) -> list[Member]:

@@ -14,6 +14,7 @@ ARC_PIECES = 32  # to a quarter turn, which leaves a perimeter 0.01% short
 MOST_EDGES = 5  # free edges near one column that the perimeter may run to
 # A bite that fills more of the view from a column is the slab's own edge. Beside a square corner column it fills 135.
 WIDE = np.radians(134)
+CORNER_SWEEP = 136  # degrees; a perimeter that turns by less is a corner's, as is that at an octagon's 135
 SLOT = 0.65  # a bite is one if its mouth is under this share of its rim; a step's is 0.71
 ALIKE = np.cos(np.radians(20))  # edges that face the same way to within this are one
 
@@ -146,7 +147,7 @@ def perimeter_of(
     sweep = _sweep(whole) / part
     # A column on the rim of a large opening is an edge column.
     sweep *= share if share < 2 / 3 and any(hole.dwithin(area, distance / 4) for hole in openings) else 1
-    place = INSIDE if sweep > 340 else EDGE if sweep > 135 else CORNER
+    place = INSIDE if sweep > 340 else EDGE if sweep > CORNER_SWEEP else CORNER
     # At a column that is flush with the edge, the perimeter meets that edge with no shift.
     edges = list(shifts) or ([] if whole.is_closed else ways)
     if place == CORNER and len(edges) < 2:

@@ -178,6 +178,8 @@ class Punching:
         checks.add(check, source.subjects)
         reach = max([2 * d, *(a + 1.5 * d for a in distances)])
         checks.covered.append(source.area.buffer((reach + COVERED * d) * checks.mm))
+        if distances:
+            checks.linked.append(source.area.buffer(reach * checks.mm))
         if distances and self._weakens(source.area, reach, trial.concrete, thinnest):
             what = f"punching past the links at {source.name}, whose outer perimeter lies in thinner or weaker slab"
             checks.leave(PUNCHING, what, by_hand(PUNCHING), source.area)

@@ -18,11 +18,13 @@ from ..strength.criteria import hinge_curvature
 from .check import Check, Checks
 from .demand import Demand
 from .ends import solids_of
+from .narrows import effective_depth
 from .questions import SLAB, area_of, is_concentrated, local_loads, steps_of
 from .shear import AVERAGED
 
 MOST_POINTS = 12_000  # of the grid
 UNSIZED = 6  # thicknesses round a point with no size, within which the shear belongs to its open item of punching
+RIB = 0.99 * AVERAGED  # depths; the slab is not scanned where it is narrower
 WORST = 150  # places in each zone that are looked at closely
 ACROSS = np.linspace(-0.4, 0.4, 5) * AVERAGED  # in depths: the samples of a mean
 
@@ -35,7 +37,7 @@ class KeptClear:
     apart: Geometry
 
 
-def _kept_clear(checks: Checks) -> KeptClear:
+def kept_clear(checks: Checks) -> KeptClear:
     plan = checks.plan
     solids, long = solids_of(plan), [load for load in local_loads(plan).values() if not is_concentrated(load, plan)]
     supports = [support.geometry for support in plan.supports if support.bends or support.is_column or support.is_rigid]
@@ -53,7 +55,9 @@ def _places(zone: Zone, d: float, checks: Checks, kept: KeptClear) -> tuple[Arra
     skipped, so that a place in a nook is not judged by a single sample."""
     plan, skipped, apart = checks.plan, kept.skipped, kept.apart
     clear = only(zone.geometry.difference(apart.buffer(0.99 * d, 4)), 2)
-    clear = only(clear.intersection(plan.with_footprints.buffer(-d / 2, join_style="mitre")), 2)
+    # A rib has no room for a mean, and is cut right across instead.
+    wide = plan.with_footprints.buffer(-RIB * d / 2, join_style="mitre")
+    clear = only(clear.intersection(wide.buffer((RIB - 1) * d / 2, join_style="mitre")), 2)
     room = only(clear.difference(skipped), 2)
     patches = [load.geometry.boundary for load in local_loads(plan).values() if load.dimension == 2]
     lines = union([apart.buffer(d, 4).boundary, *patches]).intersection(room)
@@ -63,7 +67,7 @@ def _places(zone: Zone, d: float, checks: Checks, kept: KeptClear) -> tuple[Arra
 
 
 def _in_zone(zone: Zone, section: Section, checks: Checks, demand: Demand, kept: KeptClear) -> Check | None:
-    frame, d = checks.plan.frame, min(section.depth(f"bottom_{way}") for way in "xy") * checks.mm
+    frame, d = checks.plan.frame, effective_depth(zone, checks.plan)
     xy, sampled = _places(zone, d, checks, kept)
     if not len(xy):
         return None
@@ -89,14 +93,14 @@ def _in_zone(zone: Zone, section: Section, checks: Checks, demand: Demand, kept:
     return Check("shear", SLAB, position, findings[at], checks.lines(line), averaged_over=length, run=())
 
 
-def scan(checks: Checks, demand: Demand) -> None:
-    """It answers for the slab itself, its changes of section, and the long loads on its concrete."""
-    plan, kept = checks.plan, _kept_clear(checks)
+def scan(checks: Checks, demand: Demand, kept: KeptClear) -> None:
+    """It answers for the long loads on the slab's concrete."""
+    plan = checks.plan
     zones = [(zone, zone.section) for zone in plan.zones if isinstance(zone.section, Section)]
     found = [_in_zone(zone, section, checks, demand, kept) for zone, section in zones]
     worst = max(filter(None, found), key=lambda check: check.utilisation, default=None)
-    if worst and worst.utilisation > max((one.utilisation for one in checks.made if one.kind == "shear"), default=0):
+    if worst and worst.utilisation > checks.worst_shear:
         checks.add(worst)
     others = union(zone.geometry for zone in plan.zones if not isinstance(zone.section, Section))
     long = {subject: load for subject, load in local_loads(plan).items() if not is_concentrated(load, plan)}
-    checks.answered.update([SLAB, *(subject for subject, load in long.items() if not others.intersects(load.geometry))])
+    checks.answered.update(subject for subject, load in long.items() if not others.intersects(load.geometry))

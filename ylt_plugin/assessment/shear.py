@@ -31,7 +31,6 @@ from ..strength.criteria import hinge_curvature
 from .check import Check, Checks
 from .demand import Demand, Effects
 from .ends import Solids, depth_of, ends_of, solids_of
-from .questions import is_spread
 
 AVERAGED = 4  # effective depths: the length over which a force spreads at the 2 d of a punching cone, to both sides
 SMOOTH = np.cos(np.radians(25))  # a wall that turns by less runs on
@@ -101,10 +100,8 @@ class Shear:
     @cached_property
     def _shear(self) -> Array:
         """[triangle, control point, direction]"""
-        field = self.moments.field
-        dx, dy = bernstein.derivatives(field.mesh, field.degree)
-        xx, yy, xy = field.values.reshape(-1, 3).T
-        return np.stack([dx @ xx + dy @ xy, dx @ xy + dy @ yy], axis=-1).reshape(len(field.values), -1, 2)
+        values = self.moments.field.values
+        return np.stack([way @ values.ravel() for way in self.moments.space.shear], axis=-1).reshape(len(values), -1, 2)
 
     @cached_property
     def _node_forces(self) -> Array:
@@ -146,18 +143,9 @@ class Shear:
         x = float(slab_mesh.mesh.normals.reshape(-1, 2)[side] @ heading(np.radians(section.angle))) ** 2
         hogs = moment < 0 if abs(moment) > 0.05 * abs(force) * section.h * mm else force < 0
         d = section.shear(0.0, x, hogs).values["d"]
-        direct = self._pressure[side // 3] * np.sign(force) * d * mm
+        direct = self.demand.spread_pressure[side // 3] * np.sign(force) * d * mm
         demand = max(abs(force) - max(direct, 0), abs(force) / 2) * frame.moment / frame.length
         return section.shear(demand, x, hogs)
-
-    @cached_property
-    def _pressure(self) -> Array:
-        """Of the loads that are spread widely. A patch beside the wall is given no relief."""
-        plan = self.checks.plan
-        spread = [load for load in plan.loads if is_spread(load, plan)]
-        live, dead = (self.moments.space.slab_mesh.loading([q for q in spread if q.dead == k]) for k in (False, True))
-        mesh = self.moments.field.mesh
-        return (self.moments.load_factor * live.at_corners(mesh) + dead.at_corners(mesh)).mean(axis=1)
 
     def _at_worst(self, forces: Array, run: Array, starts: Array, lengths: Array) -> Array:
         """The force in each window under the arrangement that is worst for it."""

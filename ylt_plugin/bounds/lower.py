@@ -14,6 +14,7 @@ from ..errors import AnalysisError
 from ..geometry import Array
 from ..meshing.bare import has_bare_zone, loads_a_bare_overhang, unstressed
 from ..meshing.slab_mesh import SlabMesh
+from ..model.supports import ANY
 from ..placing.plan import Plan
 from ..placing.symmetry import Folded
 from ..solvers.clock import Clock
@@ -23,6 +24,7 @@ from .repair import in_balance
 OUT_OF_BALANCE = 1e-7  # share of the load that rounding may leave unbalanced
 OVER_YIELD = 1e-8  # the same for the utilisation
 STEP_WEIGHT = 0.05
+TIPPING = 0.1  # share of the margin taken off the live load alone: scaling both loads gives none against tipping
 MOST_DOUBT = 0.5  # share of the load factor; it is near the tolerance on a slab that carries load, and over 1 on others
 
 
@@ -157,6 +159,8 @@ def _rests_on_rounding(plan: Plan, solution: ConicSolution, factor: float) -> bo
 def _scaled_back(space: Moments, solved: Array, factor: float, margin: float) -> Iterator[SafeField]:
     """The solver's field, which carries `margin` times the dead load, balanced and brought within the limits."""
     plan = space.slab_mesh.plan
+    if plan.has_dead_load and any(support.holds and support.limits != (ANY, ANY) for support in plan.supports):
+        factor /= margin**TIPPING
     load = factor * space.forces(space.slab_mesh.live) + margin * space.forces(space.slab_mesh.dead)
     if plan.has_limits:  # supports that are all at their limits leave no room to balance in, so this is scaled first
         for unknowns in in_balance(space, solved / margin, load / margin):

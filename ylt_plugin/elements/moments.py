@@ -118,14 +118,20 @@ class Moments:
         return found[:-1]
 
     @cached_property
+    def shear(self) -> list[sparse.csr_array]:
+        """From the moments at the control points to the control values of Qx and of Qy, which are one degree lower."""
+        points = bernstein.numbered(self.slab_mesh.mesh, self.degree)
+        xx, yy, xy = (scatter(1, points, 3 * points + i, (points.size, 3 * points.size)) for i in range(3))
+        dx, dy = bernstein.derivatives(self.slab_mesh.mesh, self.degree)
+        return [dx @ xx + dy @ xy, dx @ xy + dy @ yy]
+
+    @cached_property
     def forces_at_points(self) -> sparse.csr_array:
         """The forces that moments at the control points carry: at nodes, along edges and inside triangles."""
         mesh, degree = self.slab_mesh.mesh, self.degree
         points, lower = bernstein.numbered(mesh, degree), bernstein.numbered(mesh, degree - 1)
         size, edge_rows = 3 * points.size, len(mesh.segments) * degree
-        xx, yy, xy = (scatter(1, points, 3 * points + i, (points.size, size)) for i in range(3))
-        (dx, dy), (ddx, ddy) = bernstein.derivatives(mesh, degree), bernstein.derivatives(mesh, degree - 1)
-        shear = [dx @ xx + dy @ xy, dx @ xy + dy @ yy]
+        shear, (ddx, ddy) = self.shear, bernstein.derivatives(mesh, degree - 1)
         inner = bernstein.count(degree - 2)
         inside = -sparse.diags_array(np.repeat(mesh.areas / inner, inner)) @ (ddx @ shear[0] + ddy @ shear[1])
 

@@ -63,7 +63,8 @@ def _undecided(answer: Answer) -> str:
     elif any(bounds.lower is None for bounds in answer.all_bounds):
         causes.append("there is no lower bound")
     elif not all(bounds.is_safe for bounds in answer.all_bounds):
-        causes.append("the bounds lie either side of 1, so ask for a smaller gap")
+        mend = "ask for a smaller gap" if answer.converged else "give it more time"
+        causes.append(f"the bounds lie either side of 1, so {mend}")
     if answer.open_items:
         kinds = list(dict.fromkeys(item.kind for item in answer.open_items))
         causes.append(f"{'questions are' if len(answer.open_items) > 1 else 'a question is'} open: {listed(kinds)}")

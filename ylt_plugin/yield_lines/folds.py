@@ -7,13 +7,13 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..elements.deflection import Deflections, Mechanism
-from ..geometry import TOUCH, Array, heading, left_of, near, norm, segments_of, unit
+from ..geometry import TOUCH, Array, heading, left_of, near, norm, segments_of, union, unit
 from ..meshing.generate import first_mesh, mesh_with
 from ..meshing.slab_mesh import SlabMesh
 from ..placing.plan import Plan
 
 DIRECTIONS = 8  # the commonest directions of the supports' rows
-TRIED = 2  # folds that are worked out exactly, of those that look best
+TRIED = 3  # folds that are worked out exactly, of those that look best
 CELLS = 400  # of the mesh on which the loads' work is estimated
 APEXES = np.linspace(0.2, 0.8, 31)  # where in its span the sagging line is tried
 
@@ -32,6 +32,16 @@ def _normals(plan: Plan, held: list) -> Array:
     return left_of(heading(angles[np.argsort(-np.bincount(which, norm(span)), kind="stable")[:DIRECTIONS]]))
 
 
+def _pivot(plan: Plan, held: list, normal: Array, end: float) -> float | None:
+    """Where along the normal the first row of supports, which reaches to this end, lets the slab tip. That is a single
+    row of points, a single wall, or a row of columns that all turn."""
+    row = [piece for piece in held if (shapely.get_coordinates(piece) @ normal).min() <= end + TOUCH]
+    turning = union(column.geometry for column in plan.columns if column.may_turn)
+    places = shapely.get_coordinates([piece.centroid if piece.area else piece for piece in row]) @ normal
+    turns = all(turning.intersects(piece.representative_point()) for piece in row if piece.area)
+    return float(places[0]) if turns and np.ptp(places) < TOUCH else None
+
+
 def _profiles(plan: Plan, held: list, normal: Array) -> Iterator[list[Profile]]:
     """For each clear span along the normal, the folds to choose from."""
     reach = np.array([(along.min(), along.max()) for p in held for along in [shapely.get_coordinates(p) @ normal]])
@@ -43,12 +53,16 @@ def _profiles(plan: Plan, held: list, normal: Array) -> Iterator[list[Profile]]:
             yield [(np.sort([root, tip]), np.array([0.0, 1.0] if tip > root else [1.0, 0.0]))]
     for start, end in zip(high[:-1], low[1:]):
         if end - start > 1e-3:
-            # Past a single row of points or a single wall, the slab tips up rather than hinges.
-            left = first if start - low[0] < TOUCH else start
-            right = last if high[-1] - end < TOUCH else end
+            yield [(np.array([start, apex, end]), np.array([0.0, 1, 0])) for apex in start + APEXES * (end - start)]
+            left, right = _pivot(plan, held, normal, start), _pivot(plan, held, -normal, -end)
+            if left is None and right is None:
+                continue
+            (a, zero), (b, other) = (
+                (start, start) if left is None else (first, left),
+                (end, end) if right is None else (last, -right),
+            )
             yield [
-                (np.array([a, apex, b]), np.array([(a - start) / (apex - start), 1, (end - b) / (end - apex)]))
-                for a, b in dict.fromkeys([(start, end), (left, right)])
+                (np.array([a, apex, b]), np.array([(a - zero) / (apex - zero), 1, (other - b) / (other - apex)]))
                 for apex in start + APEXES * (end - start)
             ]
 

@@ -39,7 +39,7 @@ def check_tables(answer: Answer) -> str:
         rules = list(dict.fromkeys(f"{check.finding.clause}: {check.finding.formula}" for check in mine))
         if kind == "shear":
             lengths = ", ".join(sorted({f"{check.averaged_over:.3g}" for check in mine}))
-            rules.append(f"VEd is one depth from a wall's line, and is the mean over a length of {lengths} m")
+            rules.append(f"VEd is the mean over a length of {lengths} m, less any spread load within d of a support")
         if kind == "punching":
             rules.append("vEd,0 is at the face, u0; M→x presses down the column's side towards x")
         tables = punching_schedule(mine) + link_schedule(mine) if kind == "punching" else _of_kind(mine)

@@ -1,0 +1,107 @@
+"""One-way shear in ribs, along free edges and in narrow zones. The force is all that passes through each cut."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy import sparse
+
+from ..codes.finding import Finding
+from ..codes.sections import Section
+from ..elements.through import force_through, normals_of
+from ..geometry import Array, Geometry, as_lines, dot, heading, near, union
+from ..strength.criteria import hinge_curvature
+from .check import Check, Checks
+from .demand import Demand
+from .narrows import Cuts, from_free_edges, in_narrow_zones
+from .scan import KeptClear
+
+RIB, EDGE = "the slab between two free edges", "the slab at a free edge"
+MERGE = "the rib must be wider or deeper; if the slab can do without it, draw it as a part of the opening"
+NEAREST = 0.1  # depths from a support; nearer than that, the sign of the moment is rounding
+SAMPLES = (np.arange(5) + 0.5) / 5  # along a cut, for its sections and its moment
+WORST = 150  # cuts of each kind that are looked at closely
+WORSE = 1.02  # a cut across a plain strip repeats the check at its wall, and is listed only if it is worse by this
+
+
+@dataclass(frozen=True, eq=False)
+class Narrows:
+    checks: Checks
+    demand: Demand
+    kept: KeptClear
+
+    @cached_property
+    def _held(self) -> Geometry:
+        supports = self.demand.plan.supports
+        return union(one.geometry for one in supports if one.holds or one.bends or one.is_rigid)
+
+    def _that_count(self, cuts: Cuts) -> Cuts:
+        """Near a force that punches, its perimeter allows for openings. A rib that stands alone is checked even there,
+        unless it has links."""
+        touch = shapely.dwithin(self._held, as_lines(cuts.pieces.reshape(-1, 2, 2)), NEAREST * cuts.depth.repeat(3))
+        touch, cores = touch.reshape(-1, 3), as_lines(cuts.core)
+        clear = ~shapely.intersects(self.kept.skipped, cores)
+        clear &= cuts.spans | ~shapely.dwithin(self.kept.apart, cores, cuts.depth)
+        alone = cuts.stands_alone & ~near(union(self.checks.linked), cuts.core.mean(axis=1))
+        beyond = np.where(touch[:, 1:, None, None], cuts.beyond[:, :, :1], cuts.beyond)
+        return replace(cuts, beyond=beyond)[~touch[:, 0] & (clear | alone)]
+
+    def _forces(self, cuts: Cuts) -> Array:
+        """For each length, under the worst arrangement; less the spread load within one depth of a support."""
+        cut, piece = np.nonzero(cuts.lengths)
+        means = sparse.csr_array((1 / cuts.lengths.sum(axis=1)[cut], (cut, np.arange(len(cut)))))
+        effects = self.demand.effects(means @ force_through(self.demand.space, cuts.pieces[cut, piece])).plastic
+        forces = np.where(effects.greatest > -effects.least, effects.greatest, effects.least)
+        middles = cuts.core.mean(axis=1)
+        away = np.diff(shapely.get_coordinates(shapely.shortest_line(self._held, shapely.points(middles))), axis=0)[::2]
+        apart = np.linalg.norm(away, axis=1)
+        pressure = self.demand.spread_pressure[self.demand.space.slab_mesh.mesh.locate(middles)]
+        direct = pressure * np.maximum(cuts.depth - apart, 0) * dot(away, normals_of(cuts.core)) / apart
+        return np.abs(forces) - np.clip(direct * np.sign(forces), 0, np.abs(forces) / 2)
+
+    def _finding(self, cut: Array, force: float, hogs: Array, zones: Array) -> Finding | None:
+        """The sections along a cut share its force as they can resist it."""
+        plan, normal, found = self.demand.plan, normals_of(cut[None])[0], []
+        sections = [plan.materials[zone].section for zone in zones]
+        for section, top in zip(sections, hogs.tolist()):
+            if not isinstance(section, Section):
+                return None
+            along_x = float(normal @ heading(np.radians(section.angle))) ** 2
+            found.append((section.shear(0.0, along_x, top).resistance, section, along_x, top))
+        resistance, section, along_x, top = sorted(found, key=lambda one: one[0])[len(found) // 2]
+        share = resistance / float(np.mean([one[0] for one in found]))
+        return section.shear(force * share * plan.frame.moment / plan.frame.length, along_x, top)
+
+    def _worst(self, name: str, cuts: Cuts, advice: str | None = None) -> Check | None:
+        cuts, plan = self._that_count(cuts), self.demand.plan
+        if not len(cuts.core):
+            return None
+        forces = self._forces(cuts)
+        worst = np.argsort(-forces / cuts.depth, kind="stable")[:WORST]
+        cuts, forces = cuts[worst], forces[worst]
+        xy = (cuts.core[:, :1] + SAMPLES[:, None] * np.diff(cuts.core, axis=1)).reshape(-1, 2)
+        across = hinge_curvature(normals_of(cuts.core)).repeat(len(SAMPLES), axis=0)
+        hogs = (self.demand.space.sampling(xy, across) @ self.demand.plastic.unknowns < 0).reshape(len(forces), -1)
+        findings = list(map(self._finding, cuts.core, forces.tolist(), hogs, plan.zone_at(xy).reshape(hogs.shape)))
+        at = int(np.argmax([round(one.utilisation, 6) if one else -1 for one in findings]))
+        finding, lines = findings[at], shapely.multilinestrings(cuts.pieces[at, cuts.lengths[at] > 0])
+        if finding is None:
+            return None
+        position = self.checks.position(shapely.Point(cuts.core[at].mean(axis=0)))
+        length = float(cuts.lengths[at].sum()) * plan.frame.length
+        return Check(
+            "shear", name, position, finding, self.checks.lines(lines), averaged_over=length, run=(), advice=advice
+        )
+
+    def check(self) -> None:
+        """The worst is listed if it is worse than all the other checks of shear."""
+        cuts = from_free_edges(self.demand.plan, self._held)
+        found = [self._worst(RIB, cuts[cuts.spans], MERGE), self._worst(EDGE, cuts[~cuts.spans])]
+        found += [
+            self._worst(f"a narrow part of '{zone.name}'", own) for zone, own in in_narrow_zones(self.demand.plan)
+        ]
+        worst = max(filter(None, found), key=lambda check: check.utilisation, default=None)
+        others = self.checks.worst_shear
+        if worst and (worst.utilisation > WORSE * others or worst.utilisation > 1 >= others):
+            self.checks.add(worst)
