@@ -57,6 +57,13 @@ def test_the_best_straight_fold():
     assert min(one.load_factor for one in straight_folds(overhang)) == pytest.approx(4 / 3)
 
 
+def test_a_fold_tips_about_a_row_of_columns_that_turn():
+    """A simple span of 6 between their middles. Each overhang of 0.2 relieves it a little."""
+    columns = MultiPolygon([box(x, y, x + 0.4, y + 0.4) for x in (0, 6) for y in (0, 3.6)])
+    plan = resolve(Slab([Zone(box(0, 0, 6.4, 4), Johansen(1))], [Support(columns, "column", moment=0)]))
+    assert min(one.load_factor for one in straight_folds(plan)) == pytest.approx(8 / (36 - 0.16), rel=1e-3)
+
+
 @pytest.mark.long
 def test_auto_shows_the_simplest_pattern_within_the_gap():
     simple, best = (ylt.solve(case("skew_deck"), simplify=share) for share in (None, 0))

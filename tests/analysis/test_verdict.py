@@ -443,5 +443,5 @@ def test_a_slab_that_uplift_just_breaks_verifies(tmp_path):
     slab = span(WEIGHT, live(2), live(-(12.813 + 5) / 1.5 / 0.99, case="W"))
     result = ylt.solve(slab, loads="characteristic")
     result.write(tmp_path / "a.msh")
-    assert_brackets(result, 0.99)
+    assert result.upper == pytest.approx(0.99, rel=1e-3)
     assert result.verdict == "fails" and ylt.verify(tmp_path / "a.msh").holds
