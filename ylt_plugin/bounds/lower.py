@@ -13,6 +13,7 @@ from ..elements.unfold import whole_moments
 from ..errors import AnalysisError
 from ..geometry import Array
 from ..meshing.bare import has_bare_zone, loads_a_bare_overhang, unstressed
+from ..meshing.grain import size_of_bending
 from ..meshing.slab_mesh import SlabMesh
 from ..model.supports import ANY
 from ..placing.plan import Plan
@@ -97,7 +98,8 @@ class Lower:
     """What one mesh gave. `safe` is None if it holds no field that carries the dead load.
 
     The rest only guides the search. `moments` is the solver's field, and its multipliers give a rough mechanism: each
-    triangle's `deflection` and plastic work, or `flow`. `errors` is the load factor that each triangle seems to cost.
+    triangle's `deflection` and plastic work, or `flow`. `errors` is the load factor that each triangle seems to cost,
+    and `bending` is as a `Grain` takes it.
     """
 
     safe: SafeField | None
@@ -105,6 +107,7 @@ class Lower:
     deflection: Array
     flow: Array
     errors: Array
+    bending: Array
 
 
 def _errors(moments: Field, curvatures: Array, rigid: Array) -> Array:
@@ -218,4 +221,5 @@ def lower_bound(space: Moments, clock: Clock, tolerance: float) -> Lower:
     errors = flow if solution.infeasible else _errors(moments, curvatures, slab_mesh.is_rigid)
     if slab_mesh.plan.beds:
         errors = errors + _at_edge_of_contact(slab_mesh, deflection / size)
-    return Lower(best, moments, deflection, flow, errors)
+    bending = size_of_bending(curvatures).sum(axis=1) / slab_mesh.mesh.areas[:, None, None]
+    return Lower(best, moments, deflection, flow, errors, bending)

@@ -7,8 +7,9 @@ from ..errors import AnalysisError
 from ..geometry import Array
 from ..meshing.bare import Layered, bare_lines, with_layers
 from ..meshing.generate import first_mesh, span_spacing
+from ..meshing.grain import Grain
 from ..meshing.mesh import Mesh
-from ..meshing.refine import largest_share, refine, within_room
+from ..meshing.refine import cut_longest, largest_share, refine, within_room
 from ..meshing.slab_mesh import SlabMesh
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
@@ -17,7 +18,9 @@ from .lower import Lower, lower_bound
 MOST_TRIANGLES = 26_000  # keeps the solver under 1.6 GB
 CUBIC_COST = 2.5  # a triangle with cubic moments costs as much as this many
 FEWEST_CELLS, MOST_CELLS = 24, 2500
-CUT_SHARE = 0.8  # of the error is cut in each round; less takes more rounds to the same mesh
+CUT_SHARE, LAYERED_SHARE = 0.9, 0.8  # of the error is cut in each round; less takes more rounds to the same mesh
+NEARLY_LONGEST, NEW_FOR_EACH = 0.7, 3  # sides over this share of the longest are cut, which adds so many triangles
+EVENNESS = 0.1  # of the grain; less gains little, and the moments at the design load are found on these meshes
 GROWTH = 2  # the most in one round, so that the last does not go far past what the gap needs
 LEAST_CUT = 0.05  # share of the triangles cut in any case: a round on a large floor must be worth its time
 FEW_HUBS = 3  # up to here a slab is a panel, whose fans may be fine from the start
@@ -68,14 +71,17 @@ def _errors_on(mesh: Mesh, lower: Lower) -> Array:
 
 
 def next_lower_mesh(plan: Plan, mesh: Mesh, lower: Lower | None) -> Mesh:
-    """If the solver failed on a mesh, its largest triangles are cut."""
+    """Triangles are cut across the way that they bend, unless they had layers, which hide that way. If the solver
+    failed on a mesh, its largest triangles are cut."""
     if isinstance(mesh, Layered):
         mesh = mesh.plain
     errors = _errors_on(mesh, lower) if lower else mesh.areas
-    marked = largest_share(errors, CUT_SHARE if lower else 0.1) | (errors >= np.quantile(errors, 1 - LEAST_CUT))
-    return refine(
-        mesh, within_room(marked, errors, min(GROWTH * len(marked) + 200, most_triangles(plan))), plan.outline_graph[0]
-    )
+    worst, most = errors >= np.quantile(errors, 1 - LEAST_CUT), min(GROWTH * len(errors) + 200, most_triangles(plan))
+    if lower and len(lower.bending) == len(errors):
+        marked = within_room(worst | largest_share(errors, CUT_SHARE), errors, most, NEW_FOR_EACH)
+        return cut_longest(mesh, marked, Grain.of(mesh, lower.bending, EVENNESS).sides, NEARLY_LONGEST, plan.hubs)
+    marked = within_room(worst | largest_share(errors, LAYERED_SHARE if lower else 0.1), errors, most)
+    return refine(mesh, marked, plan.outline_graph[0])
 
 
 def lower_work(triangles: int) -> float:

@@ -1,16 +1,17 @@
 """The upper bound's meshes: a first one along a yield-line pattern, and each next one finer where the gap lies."""
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from ..elements import bernstein
 from ..elements.bernstein import Field
 from ..elements.deflection import Deflections, Mechanism
-from ..errors import AnalysisError
-from ..geometry import TOUCH, Array, near
-from ..meshing.generate import first_mesh, mesh_with, span_spacing
+from ..geometry import TOUCH, Array, along, near
+from ..meshing.generate import first_mesh, span_spacing
+from ..meshing.grain import Grain, along_grain, size_of_bending
 from ..meshing.mesh import Mesh
-from ..meshing.refine import largest_share, refine, within_room
+from ..meshing.refine import cut_longest, largest_share, within_room
 from ..meshing.slab_mesh import SlabMesh
 from ..placing.plan import Plan
 from ..solvers.clock import Clock
@@ -22,9 +23,11 @@ from .upper import upper_bound
 
 MOST_TRIANGLES = 6_500  # keeps the solver under 1.5 GB
 DEGREE = 5  # beats 4 and 6 for the same time
-CUT_SHARE, GROWTH = 0.75, 1.9  # of the gap is cut in each round, which then has about so many times the triangles
+CUT_SHARE, GROWTH = 0.9, 1.65  # of the gap is cut in each round, which then has about so many times the triangles
 FLOW_SHARES = (0.3, 0.85)  # of the lower bound's plastic work is cut as well: as a rule, and after a round in vain
 WORKING = 0.05  # a hinge that turns by this share of the most keeps its place in the next mesh
+NEW_FOR_EACH = 1.7  # triangles, for each that is halved: its neighbour is often halved already
+EVENNESS = 0.03  # of the grain; 0.01 gains nothing, and 0.1 loses a little
 
 
 def scout(plan: Plan, clock: Clock) -> Mechanism:
@@ -64,27 +67,32 @@ def _overcounted(mechanism: Mechanism) -> Array:
     return push * slab_mesh.mesh.areas * np.minimum(values.clip(min=0).mean(axis=1), -values.clip(max=0).mean(axis=1))
 
 
+def _grain_of(mechanism: Mechanism) -> Grain:
+    """A hinge counts as bending of the triangles on both sides."""
+    mesh, hinge = mechanism.field.mesh, mechanism.space.slab_mesh.hinge
+    turns = np.append(np.abs(mechanism.rotations).mean(axis=1), 0)[hinge] * mesh.lengths / (2 * mesh.areas[:, None])
+    at_hinges = np.einsum("ts,tsi,tsj->tij", turns, mesh.normals, mesh.normals)
+    return Grain.of(mesh, size_of_bending(mechanism.curvatures).mean(axis=1) + at_hinges, EVENNESS)
+
+
 def next_upper_mesh(plan: Plan, last: Mechanism, lower: Lower | None, nested: bool, stuck: bool) -> Mesh:
-    """Unless `nested`, the points are joined afresh, without the slivers that cutting leaves: those lock the
-    mechanism into its first shape. Spokes and working hinges stay."""
-    old, corners = last.space.slab_mesh, plan.outline_graph[0]
-    gaps = local_gaps(last, lower.moments) if lower else last.dissipation * old.mesh.areas**0.5
+    """Triangles are halved across the way that they bend. Unless the mesh is to be `nested` in the last, it is then
+    turned to follow the mechanism, whose first shape it would otherwise lock in."""
+    old, grain = last.field.mesh, _grain_of(last)
+    gaps = local_gaps(last, lower.moments) if lower else last.dissipation * old.areas**0.5
     marked = largest_share(gaps, CUT_SHARE)
     if lower:  # the gap lies where this mechanism bends, and a better one may bend elsewhere
         centres = lower.moments.mesh.corners.mean(axis=1)
         inside = near(plan.region, centres)
-        flow = np.bincount(old.mesh.locate(centres[inside]), lower.flow[inside], len(gaps))
-        marked |= largest_share(flow * old.mesh.areas**0.75, FLOW_SHARES[stuck]) & (flow > 0)
-    mesh = refine(old.mesh, within_room(marked, gaps, MOST_TRIANGLES), corners)
+        flow = np.bincount(old.locate(centres[inside]), lower.flow[inside], len(gaps))
+        marked |= largest_share(flow * old.areas**0.75, FLOW_SHARES[stuck]) & (flow > 0)
+    mesh = cut_longest(old, within_room(marked, gaps, MOST_TRIANGLES, NEW_FOR_EACH), grain.sides)
     if nested:
         return mesh
     turns = np.abs(last.rotations).mean(axis=1)
-    kept = [mesh.segments[(KDTree(corners).query(mesh.segments)[0] < TOUCH).any(axis=1)]]
-    kept += [old.hinge_segments[turns > WORKING * turns.max(initial=0)]]
-    try:
-        return mesh_with(plan, points=mesh.points, wanted=np.concatenate(kept))
-    except AnalysisError:
-        return mesh
+    working = last.space.slab_mesh.hinge_segments[turns > WORKING * turns.max(initial=0)]
+    fixed = along(shapely.multilinestrings(np.concatenate([plan.features, working])), mesh.segments)
+    return along_grain(mesh, grain, fixed, KDTree(plan.outline_graph[0]).query(mesh.points)[0] < TOUCH)
 
 
 def upper_work(triangles: float) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..geometry import TOUCH, Array
+from .generate import NO_POINTS
 from .mesh import SHORTEST, Mesh
 
 NARROWEST = 0.03  # radians between spokes
@@ -17,18 +18,31 @@ def largest_share(weights: Array, share: float) -> Array:
     return weights >= ordered[min(count, len(ordered) - 1)] * (1 - 1e-3)
 
 
-def within_room(marked: Array, weights: Array, most: int) -> Array:
+def within_room(marked: Array, weights: Array, most: int, new_for_each: float = NEW_TRIANGLES) -> Array:
     """The marked triangles, or as many of the weightiest as leave the mesh at about the most triangles."""
-    room = max((most - len(marked)) // NEW_TRIANGLES, 1)
+    room = max(int((most - len(marked)) / new_for_each), 1)
     return marked if marked.sum() <= room else weights >= np.sort(weights)[-room]
+
+
+def _facing(mesh: Mesh, hubs: Array) -> Array:
+    """[triangle, side]: those opposite a hub, through which a cut would add a spoke."""
+    at_hub = (KDTree(hubs).query(mesh.points)[0] < TOUCH)[mesh.triangles] if len(hubs) else False
+    return at_hub & (mesh.lengths > NARROWEST * mesh.lengths.max(axis=1, keepdims=True))
 
 
 def refine(mesh: Mesh, marked: Array, hubs: Array) -> Mesh:
     """Cuts all sides of the marked triangles. At `hubs` the cuts run through the point, and so add spokes."""
     cut = np.isin(mesh.edge, mesh.edge[marked & (mesh.lengths.min(axis=1) > SHORTEST)])
-    at_hub = (KDTree(hubs).query(mesh.points)[0] < TOUCH)[mesh.triangles] if len(hubs) else np.zeros(cut.shape)
-    wide = mesh.lengths > NARROWEST * mesh.lengths.max(axis=1, keepdims=True)
-    return _split(mesh, cut, np.where(cut, np.round(mesh.lengths, 10) + 10 * at_hub * wide, -1).argmax(axis=1))
+    return _split(mesh, cut, np.where(cut, np.round(mesh.lengths, 10) + 10 * _facing(mesh, hubs), -1).argmax(axis=1))
+
+
+def cut_longest(mesh: Mesh, marked: Array, lengths: Array, share: float = 1.0, hubs: Array = NO_POINTS) -> Mesh:
+    """Cuts those sides of the marked triangles whose `lengths`, by any measure, are at least a share of the longest;
+    and those that face the `hubs`."""
+    lengths, facing = np.round(lengths, 10), _facing(mesh, hubs)
+    long = facing | (lengths >= share * lengths.max(axis=1, keepdims=True))
+    cut = np.isin(mesh.edge, mesh.edge[marked[:, None] & long & (mesh.lengths > SHORTEST)])
+    return _split(mesh, cut, np.where(cut, lengths + lengths.max() * facing, -1).argmax(axis=1))
 
 
 def cut_edges(mesh: Mesh, cut: Array, share: Array) -> Mesh:
