@@ -173,7 +173,8 @@ class Bracket:
             triangles = min(len(last.field.mesh.triangles) * upper_rounds.GROWTH, upper_rounds.MOST_TRIANGLES)
         else:
             lines = NO_LINES if part.lines is None else part.lines
-            mesh = partial(upper_rounds.first_upper_mesh, plan, lines, None if self.is_panel else self._survey.last)
+            has_fans = not self.is_panel or len(plan.hubs) > lower_rounds.FEW_HUBS
+            mesh = partial(upper_rounds.first_upper_mesh, plan, lines, self._survey.last if has_fans else None)
             triangles = 60 + 2 * (len(lines) + len(part.plan.features))
         tolerance = float(np.clip(self._open / 15, *UPPER_TOLERANCE))
 

@@ -206,18 +206,21 @@ class PatternSearch:
     def _polished(self, layout: Layout, part: Part, best: Motion, seeds: Array, open_gap: OpenGap) -> Chain:
         """For the pattern's own sake, with few enough lines after each round."""
         is_floor, idle = node_count(part.plan, self.folded.copies) > 2 * PANEL_NODES, 0
-        leeway = self.simplify if is_floor and not self.asked else 0.0  # a floor's rounds are dear
+        leeway = 0.0 if self.asked else self.simplify
         if open_gap() is not None:
             best = (yield from self._checkable(layout, best)) or best
         for turn in range(FLOOR_TURNS if is_floor else PANEL_TURNS):
-            if open_gap() is None or idle == (1 if leeway else PATIENCE):
+            if open_gap() is None or idle == PATIENCE:
                 break
             refined = yield from self._refined(layout, part, best, turn, seeds, few=True)
             if open_gap() is None:
                 break
             found = (yield from self._checkable(layout, refined)) or best
+            gain, thinned = 1 - found.load_factor / best.load_factor, found is not refined
+            if leeway and (is_floor or thinned) and gain < leeway / 2:  # such rounds are dear
+                return
             # A pattern that had to be thinned may do better from the same start with other fresh nodes.
-            if found.load_factor > (1 - max(SETTLED, leeway / 2)) * best.load_factor and (found is refined or is_floor):
+            if gain < SETTLED and (is_floor or not thinned):
                 idle += 1
             best = found if found.load_factor < best.load_factor else best
 

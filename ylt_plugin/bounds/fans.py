@@ -17,8 +17,8 @@ AT_WORK = 0.02  # share of the mean density of plastic work
 
 
 def fan_spokes(plan: Plan, lower: Lower) -> Array:
-    """From each corner of a footprint, for as far as the slab hogs at yield across them."""
-    hubs = np.unique(shapely.get_coordinates(plan.footprints), axis=0)
+    """From each corner of a footprint and each concentrated force, for as far as the slab hogs at yield across them."""
+    hubs = np.unique(np.vstack([shapely.get_coordinates(plan.footprints), plan.hubs]), axis=0)
     if not len(hubs):
         return NO_LINES
     ways = heading(np.arange(SPOKES) * 2 * np.pi / SPOKES) @ plan.axes

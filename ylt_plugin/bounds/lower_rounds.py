@@ -18,7 +18,7 @@ from .lower import Lower, lower_bound
 MOST_TRIANGLES = 26_000  # keeps the solver under 1.6 GB
 CUBIC_COST = 2.5  # a triangle with cubic moments costs as much as this many
 FEWEST_CELLS, MOST_CELLS = 24, 2500
-CUT_SHARE, LAYERED_SHARE = 0.9, 0.8  # of the error is cut in each round; less takes more rounds to the same mesh
+CUT_SHARE = 0.85  # of the error is cut in each round; less takes more rounds to the same mesh
 NEARLY_LONGEST, NEW_FOR_EACH = 0.7, 3  # sides over this share of the longest are cut, which adds so many triangles
 EVENNESS = 0.1  # of the grain; less gains little, and the moments at the design load are found on these meshes
 GROWTH = 2  # the most in one round, so that the last does not go far past what the gap needs
@@ -80,7 +80,7 @@ def next_lower_mesh(plan: Plan, mesh: Mesh, lower: Lower | None) -> Mesh:
     if lower and len(lower.bending) == len(errors):
         marked = within_room(worst | largest_share(errors, CUT_SHARE), errors, most, NEW_FOR_EACH)
         return cut_longest(mesh, marked, Grain.of(mesh, lower.bending, EVENNESS).sides, NEARLY_LONGEST, plan.hubs)
-    marked = within_room(worst | largest_share(errors, LAYERED_SHARE if lower else 0.1), errors, most)
+    marked = within_room(worst | largest_share(errors, CUT_SHARE if lower else 0.1), errors, most)
     return refine(mesh, marked, plan.outline_graph[0])
 
 

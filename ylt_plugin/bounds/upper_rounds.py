@@ -86,12 +86,13 @@ def next_upper_mesh(plan: Plan, last: Mechanism, lower: Lower | None, nested: bo
         inside = near(plan.region, centres)
         flow = np.bincount(old.locate(centres[inside]), lower.flow[inside], len(gaps))
         marked |= largest_share(flow * old.areas**0.75, FLOW_SHARES[stuck]) & (flow > 0)
-    mesh = cut_longest(old, within_room(marked, gaps, MOST_TRIANGLES, NEW_FOR_EACH), grain.sides)
+    mesh = cut_longest(old, within_room(marked, gaps, MOST_TRIANGLES, NEW_FOR_EACH), grain.sides, hubs=plan.hubs)
     if nested:
         return mesh
     turns = np.abs(last.rotations).mean(axis=1)
     working = last.space.slab_mesh.hinge_segments[turns > WORKING * turns.max(initial=0)]
     fixed = along(shapely.multilinestrings(np.concatenate([plan.features, working])), mesh.segments)
+    fixed |= (KDTree(plan.hubs).query(mesh.segments)[0] < TOUCH).any(axis=1)
     return along_grain(mesh, grain, fixed, KDTree(plan.outline_graph[0]).query(mesh.points)[0] < TOUCH)
 
 
