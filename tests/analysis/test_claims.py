@@ -99,12 +99,12 @@ def fault(*_):
 
 @pytest.mark.parametrize(
     ("module", "stage"),
-    [(lower_rounds, "refine"), (upper_rounds, "refine"), (patterns, "Layout"), (patterns, "predict")],
+    [(lower_rounds, "cut_longest"), (upper_rounds, "cut_longest"), (patterns, "Layout"), (patterns, "predict")],
 )
 def test_a_later_failure_keeps_the_bracket(module, stage, monkeypatch):
     stop, calls = threading.Event(), []
 
-    def failing(*arguments):
+    def failing(*arguments, **_):
         calls.append(stage)
         if module is upper_rounds and len(calls) > 1:
             stop.set()  # the gap can no longer close
